@@ -1,0 +1,74 @@
+"""What the core itself brings, offered through the same hooks as any plugin's."""
+
+from __future__ import annotations
+
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from declarisk.hookspecs import hookimpl
+
+if TYPE_CHECKING:
+    import click
+
+    from declarisk.project.grid import Reader
+    from declarisk.project.project import Project
+    from declarisk.project.rows import Row
+    from declarisk.reporting.renderer import Renderer
+
+
+def templates() -> Path:
+    """The folder of the forms, styles, fonts, criteria sets and samples."""
+    return Path(str(resources.files("declarisk_templates")))
+
+
+def core_sheets() -> list[type[Row]]:
+    from declarisk.criteria.sheet import CriterionRow
+    from declarisk.measures.sheets import CatalogueRow, MeasureRow
+    from declarisk.project.settings import SettingRow
+    from declarisk.reporting.sheets import NarrativeRow, PastAccident, Signatory, Substance
+
+    narrative = [NarrativeRow, Substance, PastAccident, Signatory]
+    return [SettingRow, CriterionRow, MeasureRow, CatalogueRow, *narrative]
+
+
+@hookimpl
+def declarisk_readers() -> list[Reader]:
+    from declarisk.project.formats.csv_folder import read_tables
+    from declarisk.project.formats.xlsx import read_workbooks
+    from declarisk.project.grid import Reader
+
+    def write_workbook(project: Project) -> bytes:
+        from declarisk.project.starters import project_workbook
+
+        return project_workbook(project)
+
+    return [
+        Reader("Excel workbooks", (".xlsx", ".xlsm"), read_workbooks, write_workbook),
+        Reader("CSV tables", (".csv", ".tsv"), read_tables),
+    ]
+
+
+@hookimpl
+def declarisk_criteria() -> list[Path]:
+    return sorted((templates() / "criteria").glob("*.toml"))
+
+
+@hookimpl
+def declarisk_forms() -> list[Path]:
+    return sorted((templates() / "forms").glob("*.toml"))
+
+
+@hookimpl
+def declarisk_renderers() -> list[Renderer]:
+    from declarisk.reporting.renderer import Renderer
+    from declarisk.results.results_file import render_json
+
+    return [Renderer("json", render_json)]
+
+
+@hookimpl
+def declarisk_commands() -> list[click.Command]:
+    from declarisk.cli import check, convert, new, plugins, run
+
+    return [run.run, check.check, new.new, convert.convert, plugins.plugins]

@@ -1,0 +1,1 @@
+"""Measures: changes to the project that are each assessed as the project itself is."""

@@ -1,0 +1,131 @@
+"""Assessing the project again for each measure."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from declarisk.criteria.judgement import Judgement
+from declarisk.measures.changes import applied
+from declarisk.measures.sheets import MeasureRow
+from declarisk.problems import InputError, Problem
+from declarisk.project.links import broken_links
+from declarisk.project.project import Project
+from declarisk.results.assessment import Assessment, assess
+from declarisk.results.checking import checked_plan
+from declarisk.results.evaluation import Evaluator
+from declarisk.results.plan import Task
+from declarisk.results.result import Result
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The project with one measure applied."""
+
+    steps: Sequence[MeasureRow]
+    project: Project
+    tasks: Sequence[Task]
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What a measure does to one risk. The amounts are those that the limits are compared with."""
+
+    result: Result
+    before: Judgement | None
+    after: Judgement | None
+    amount_before: float
+    amount_after: float
+    cost: float | None
+
+    @property
+    def removed(self) -> float:
+        if self.amount_before == self.amount_after:
+            return 0.0
+        falling = self.after is not None and not self.after.rising
+        return (self.amount_before - self.amount_after) * (-1 if falling else 1)
+
+    @property
+    def removed_per_cost(self) -> float | None:
+        return self.removed / self.cost if self.cost else None
+
+
+@dataclass(frozen=True)
+class Option:
+    """A measure, and the assessment that it leads to."""
+
+    id: str
+    description: str
+    cost: float | None
+    after: Assessment
+    effects: Sequence[Effect]
+    new_warnings: Sequence[str]
+
+
+def variants_of(project: Project) -> list[Variant]:
+    """Each measure applied and checked. Raises `InputError`."""
+    measures: dict[str, list[MeasureRow]] = defaultdict(list)
+    for row in project.rows(MeasureRow):
+        measures[row.measure].append(row)
+    variants: list[Variant] = []
+    problems: list[Problem] = []
+    for steps in measures.values():
+        try:
+            changed = applied(project, steps)
+            with _blaming_measure(steps):
+                tasks = checked_plan(changed, list(broken_links(changed.tables, {}, ())))
+            variants.append(Variant(steps, changed, tasks))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return variants
+
+
+@contextmanager
+def _blaming_measure(steps: Sequence[MeasureRow]) -> Iterator[None]:
+    """The project itself is sound, so a fault of its variant lies in the measure."""
+    try:
+        yield
+    except InputError as error:
+        step = steps[0]
+        lead = f"after the measure '{step.measure}'"
+        raise InputError(
+            *(
+                step.problem("measure", f"{lead}, at {p.place.within_file}: {p.what}", p.remedy)
+                for p in error.problems
+            )
+        ) from None
+
+
+def compare(evaluator: Evaluator, before: Assessment, variant: Variant) -> Option:
+    steps = variant.steps
+    with _blaming_measure(steps):
+        after = assess(evaluator, variant.project, variant.tasks, brief=True)
+    costs = [step.cost for step in steps if step.cost is not None]
+    cost = sum(costs) if costs else None
+    effects = [
+        Effect(
+            after.results[old.id],
+            before.judgements.get(old.id),
+            after.judgements.get(old.id),
+            _amount(old, before.judgements.get(old.id)),
+            _amount(after.results[old.id], before.judgements.get(old.id)),
+            cost,
+        )
+        for old in before.risks
+        if old.id in after.results
+    ]
+    description = "; ".join(dict.fromkeys(step.description for step in steps if step.description))
+    warnings = [text for text in after.warnings if text not in before.warnings]
+    return Option(steps[0].measure, description, cost, after, effects, warnings)
+
+
+def _amount(result: Result, judged: Judgement | None) -> float:
+    """The result on the scale of its limits. A curve is read at the N that was its worst."""
+    if judged is not None and judged.at is not None:
+        return max((f for n, f in result.curve if n >= judged.at * (1 - 1e-12)), default=0.0)
+    yearly = judged.yearly if judged else result.risk is not None and result.risk.yearly
+    return result.yearly() if yearly else result.value

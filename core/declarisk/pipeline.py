@@ -1,0 +1,60 @@
+"""Load, evaluate, classify, report."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from declarisk.criteria.sheet import criteria_of, unused_patterns
+from declarisk.language import writing_in
+from declarisk.measures.comparison import compare, variants_of
+from declarisk.problems import InputError
+from declarisk.project.loading import read_project
+from declarisk.project.project import Project
+from declarisk.project.settings import LANGUAGE
+from declarisk.registry import registry_with
+from declarisk.reporting.outputs import write_outputs
+from declarisk.results.assessment import Assessment, assess
+from declarisk.results.checking import checked_plan
+from declarisk.results.evaluation import Evaluator
+from declarisk.results.study import Progress
+from declarisk.soundness import refuse_unsound
+
+File = str | PathLike[str]
+
+
+def load(
+    path: File,
+    *more: File,
+    settings: Mapping[str, object] | None = None,
+    plugins: Sequence[object] = (),
+) -> Project:
+    """Read and check a project: a workbook, a folder of CSV files or a model file, or several.
+
+    `settings` override rows of the Project sheet. `plugins` adds Python files, modules or methods
+    to the installed ones. Raises `InputError`, which holds every problem found.
+    """
+    overrides = {key: str(value) for key, value in (settings or {}).items()}
+    paths = [Path(name) for name in (path, *more)]
+    project, problems = read_project(paths, overrides, registry_with(plugins))
+    refuse_unsound(project, problems)
+    return project
+
+
+def evaluate(project: Project, *, workers: int = 1, progress: Progress | None = None) -> Assessment:
+    """Solve every model in the order of its references, classify, and compare the measures."""
+    criteria = criteria_of(project)
+    evaluator = Evaluator(criteria, workers, progress)
+    with writing_in(project.setting(LANGUAGE), criteria.limits):
+        assessment = assess(evaluator, project, checked_plan(project), brief=False)
+        if problems := list(unused_patterns(criteria, list(assessment.results))):
+            raise InputError(*problems)
+        options = [compare(evaluator, assessment, variant) for variant in variants_of(project)]
+    return replace(assessment, options=options)
+
+
+def report(assessment: Assessment, path: File, *more: File) -> None:
+    """Write the assessment in the format of each path's suffix: all of the files, or none."""
+    write_outputs(assessment, [Path(name) for name in (path, *more)])

@@ -1,0 +1,1 @@
+"""Input: files become grids of cells, and grids become typed rows that know their address."""

@@ -1,0 +1,73 @@
+"""IDs across sheets: each is unique, and each link finds its row."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+from declarisk.problems import Problem, did_you_mean, latin_form, look_alike_difference
+from declarisk.project.cells import Key, Link, Links
+from declarisk.project.rows import Row
+
+Tables = Mapping[type[Row], Sequence[Row]]
+# Looking for the nearest name is slow in a large project, so only the first faults get one.
+_MOST_HINTS = 30
+
+
+def duplicate_keys(tables: Tables) -> Iterator[Problem]:
+    seen: dict[str, dict[str, Row]] = {}
+    for row_type, rows in tables.items():
+        sheet = row_type.sheet
+        if sheet.key is None:
+            continue
+        own = seen[sheet.name] = {}
+        rivals = [own, *(seen[name] for name in _sharing(row_type, tables) if name in seen)]
+        for row in rows:
+            looks = latin_form(str(row.key))
+            earlier = next((rival[looks] for rival in rivals if looks in rival), None)
+            own.setdefault(looks, row)
+            if earlier is not None:
+                yield _duplicate(row, earlier, sheet.key)
+
+
+def _sharing(row_type: type[Row], tables: Tables) -> set[str]:
+    def shared(other: type[Row]) -> tuple[str, ...]:
+        key = other.sheet.columns[other.sheet.key].type if other.sheet.key else None
+        return key.shared_with if isinstance(key, Key) else ()
+
+    name = row_type.sheet.name
+    return {*shared(row_type), *(other.sheet.name for other in tables if name in shared(other))}
+
+
+def _duplicate(row: Row, earlier: Row, key: str) -> Problem:
+    first = earlier.at(earlier.sheet.key or "")
+    where = first.within_file if first.file == row.at().file else str(first)
+    if row.key == earlier.key:
+        return row.problem(key, f"the ID '{row.key}' is already used at {where}", "rename one")
+    difference = look_alike_difference(str(row.key), str(earlier.key))
+    return row.problem(key, f"'{row.key}' cannot be told from {where}. {difference}", "rename one")
+
+
+def broken_links(
+    tables: Tables, lost: Mapping[str, Sequence[str]], unread: Collection[str]
+) -> Iterator[Problem]:
+    """Links to no row. `lost` has the IDs of faulty rows, and `unread` the unreadable sheets."""
+    keys = {
+        t.sheet.name: [str(row.key) for row in rows] for t, rows in tables.items() if t.sheet.key
+    }
+    hints = 0
+    for row_type, rows in tables.items():
+        for column in row_type.sheet.columns.values():
+            sheets = column.type.sheets if isinstance(column.type, Link | Links) else ()
+            if not rows or not sheets or any(name in unread for name in sheets):
+                continue
+            known = dict.fromkeys(k for s in sheets for k in (*keys.get(s, ()), *lost.get(s, ())))
+            where = " or ".join(sheets)
+            for row in rows:
+                value = getattr(row, column.name) or ()
+                for name in [value] if isinstance(value, str) else value:
+                    if name not in known:
+                        hints += 1
+                        remedy = f"add it to the {where} sheet, or correct it"
+                        if hints <= _MOST_HINTS:
+                            remedy = did_you_mean(name, known, remedy)
+                        yield row.problem(column.name, f"'{name}' is not an ID of {where}", remedy)

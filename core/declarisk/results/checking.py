@@ -1,0 +1,36 @@
+"""Checking a project's rows by every method, so that one run reports every problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from declarisk.problems import InputError, PluginError, Problem
+from declarisk.project.loading import row_problems
+from declarisk.project.project import Project
+from declarisk.results.plan import Task, method_problems, methods_at_work, plan
+
+
+def checked_plan(project: Project, known: Sequence[Problem] = ()) -> list[Task]:
+    """The plan of a sound project. Raises `InputError`, with the `known` problems first."""
+    found = row_problems(project)
+    tasks: list[Task] = []
+    failures: list[PluginError] = []
+    for method in methods_at_work(project):
+        try:
+            found += method_problems(project, method)
+        except PluginError as error:
+            failures.append(error)
+    try:
+        tasks = plan(project)
+    except InputError as error:
+        found += error.problems
+    except PluginError as error:
+        failures.append(error)
+    # A cell that could not be read would only be blamed again for the value that it lacks.
+    faulty = {problem.place for problem in known if problem.place.cell}
+    if problems := [*known, *(problem for problem in found if problem.place not in faulty)]:
+        # A method may well trip over rows that are known to be faulty: that is not its failure.
+        raise InputError(*problems)
+    if failures:
+        raise failures[0]
+    return tasks
