@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -46,6 +46,7 @@ class Plugin:
     name: str
     version: str
     source: object = None
+    built_in: bool = False
     fault: str = ""
     offers: dict[str, list[str]] = field(default_factory=dict)
 
@@ -63,13 +64,12 @@ class Registry:
         self._manager.add_hookspecs(hookspecs)
         self.plugins: dict[str, Plugin] = {}
         self._owners: dict[tuple[str, str], Plugin] = {}
-        self._add("declarisk", metadata.version("declarisk"), lambda: builtin)
+        self._add("declarisk", metadata.version("declarisk"), lambda: builtin).built_in = True
         points = metadata.entry_points(group="declarisk")
         # Ours come first, so that a stranger's plugin never takes one of their names.
-        for point in sorted(
-            points, key=lambda p: (not p.dist or p.dist.name != "declarisk", p.name)
-        ):
-            self._add(point.name, point.dist.version if point.dist else "", point.load)
+        for point in sorted(points, key=lambda point: (not _is_ours(point), point.name)):
+            plugin = self._add(point.name, point.dist.version if point.dist else "", point.load)
+            plugin.built_in = _is_ours(point)
         for source in extra:
             self._add_extra(source)
 
@@ -228,13 +228,18 @@ class _OneMethod:
         return [self._method]
 
 
+def _is_ours(point: metadata.EntryPoint) -> bool:
+    return point.dist is not None and point.dist.name == "declarisk"
+
+
 def _import_file(path: Path) -> object:
     name = f"declarisk_file_{path.stem}"
     spec = importlib.util.spec_from_file_location(name, path)
     if spec is None or spec.loader is None:
         raise ImportError(f"{path} is not a Python file")
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
+    # Not through the loader, whose cached bytecode misses an edit made within the same second.
+    exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
     return module
 
 
@@ -244,4 +249,13 @@ def installed() -> Registry:
 
 
 def registry_with(extra: Sequence[object]) -> Registry:
-    return Registry(extra) if extra else installed()
+    """The installed plugins and the extra ones. Files are imported again only once they change."""
+    files = [Path(s) for s in extra if isinstance(s, str | Path) and Path(s).is_file()]
+    if len(files) < len(extra):
+        return Registry(extra)
+    return _with_files(*((p.absolute(), p.read_bytes()) for p in files)) if files else installed()
+
+
+@lru_cache(maxsize=1)
+def _with_files(*files: tuple[Path, bytes]) -> Registry:
+    return Registry([path for path, _contents in files])
