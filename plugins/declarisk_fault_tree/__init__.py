@@ -1,0 +1,53 @@
+"""Fault trees.
+
+The names here are what other methods may build on. Each is imported when it is first used, so that
+the command line starts at once.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+import declarisk
+
+if TYPE_CHECKING:
+    from declarisk_fault_tree.compiled import compile_tree as compile_tree
+    from declarisk_fault_tree.distributions import UncertainInput as UncertainInput
+    from declarisk_fault_tree.engine import CompiledTree as CompiledTree
+    from declarisk_fault_tree.engine import Gate as Gate
+    from declarisk_fault_tree.engine import Logic as Logic
+    from declarisk_fault_tree.engine import OverBudget as OverBudget
+    from declarisk_fault_tree.model import TreeModel as TreeModel
+    from declarisk_fault_tree.sheets import EventRow as EventRow
+    from declarisk_fault_tree.sheets import GateRow as GateRow
+    from declarisk_fault_tree.structure import assessed_gates as assessed_gates
+    from declarisk_fault_tree.structure import rows_under as rows_under
+
+DECLARISK_API = 1
+
+_HOMES = {
+    "compiled": "compile_tree",
+    "distributions": "UncertainInput",
+    "engine": "CompiledTree Gate Logic OverBudget",
+    "model": "TreeModel",
+    "sheets": "EventRow GateRow",
+    "structure": "assessed_gates rows_under",
+}
+_MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_MODULES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+        value = globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+        return value
+
+
+@declarisk.hookimpl
+def declarisk_methods() -> list[declarisk.Method]:
+    from declarisk_fault_tree.method import FaultTree
+
+    return [FaultTree()]
