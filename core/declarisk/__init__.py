@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from declarisk.pipeline import evaluate as evaluate
     from declarisk.pipeline import load as load
     from declarisk.pipeline import report as report
+    from declarisk.pipeline import study as study
     from declarisk.problems import InputError as InputError
     from declarisk.problems import Place as Place
     from declarisk.problems import PluginError as PluginError
@@ -82,7 +83,7 @@ _HOMES = {
     "language": "N_ format_date format_number format_percent translator",
     "laws": "Law",
     "pairwise": "PairwiseWeights",
-    "pipeline": "evaluate load report",
+    "pipeline": "evaluate load report study",
     "problems": "InputError Place PluginError Problem did_you_mean",
     "project.cells": "Choice Date Image Key Link Links Quantity Text Whole YesNo",
     "project.grid": "Files Grid Reader",

@@ -10,7 +10,7 @@ from pathlib import Path
 from declarisk.criteria.sheet import criteria_of, unused_patterns
 from declarisk.language import writing_in
 from declarisk.measures.comparison import compare, variants_of
-from declarisk.problems import InputError
+from declarisk.problems import InputError, Place, Problem, did_you_mean
 from declarisk.project.loading import read_project
 from declarisk.project.project import Project
 from declarisk.project.settings import LANGUAGE
@@ -19,7 +19,7 @@ from declarisk.reporting.outputs import write_outputs
 from declarisk.results.assessment import Assessment, assess
 from declarisk.results.checking import checked_plan
 from declarisk.results.evaluation import Evaluator
-from declarisk.results.study import Progress
+from declarisk.results.study import Progress, Study
 from declarisk.soundness import refuse_unsound
 
 File = str | PathLike[str]
@@ -58,3 +58,13 @@ def evaluate(project: Project, *, workers: int = 1, progress: Progress | None = 
 def report(assessment: Assessment, path: File, *more: File) -> None:
     """Write the assessment in the format of each path's suffix: all of the files, or none."""
     write_outputs(assessment, [Path(name) for name in (path, *more)])
+
+
+def study(project: Project, model: str) -> Study:
+    """What the model `<method>.<name>` is handed in a run, for a plugin's own command."""
+    tasks = {task.id: task for task in checked_plan(project)}
+    if model not in tasks:
+        what = f"there is no model '{model}'"
+        raise InputError(Problem(Place(project.name), what, did_you_mean(model, tasks)))
+    evaluator = Evaluator(criteria_of(project), 1, None)
+    return evaluator.prepared(project, list(tasks.values()), tasks[model])

@@ -76,13 +76,24 @@ class Evaluator:
 
     def try_references(self, project: Project, tasks: Sequence[Task]) -> None:
         """Raise `InputError` for references that do not fit, solving no more than it takes."""
+        uses = [use for task in tasks for use in task.uses]
+        outcomes = self._run_upstream(project, tasks, {use.producer for use in uses})
+        _referenced_results(uses, outcomes, {})
+
+    def prepared(self, project: Project, tasks: Sequence[Task], task: Task) -> Study:
+        """The study of one task, with all that it refers to solved."""
+        earlier = self._run_upstream(project, tasks, set(task.after))
+        taken = _referenced_results(task.uses, earlier, {})
+        return self._study(project, task, taken, [earlier[name] for name in task.providers], False)
+
+    def _run_upstream(
+        self, project: Project, tasks: Sequence[Task], needed: set[str]
+    ) -> dict[str, Outcome]:
         self.referenced |= {use.target for task in tasks for use in task.uses}
-        needed = {use.producer for task in tasks for use in task.uses}
         for task in reversed(tasks):
             if task.id in needed:
                 needed.update(task.after)
-        outcomes = self.run(project, [task for task in tasks if task.id in needed], brief=True)
-        _referenced_results([use for task in tasks for use in task.uses], outcomes, {})
+        return self.run(project, [task for task in tasks if task.id in needed], brief=True)
 
     def _outcome(
         self,
@@ -94,17 +105,38 @@ class Evaluator:
     ) -> Outcome:
         taken = _referenced_results(task.uses, earlier, pinned)
         providers = [earlier[name] for name in task.providers]
-        rows, changes = _resolved_rows(task, taken)
+        rows = _resolved_rows(task, taken)[0]
         inputs = (rows, taken, providers, project.settings, task.model.parts)
         for known, outcome in self._done[task.id]:
             if (brief or not outcome.brief) and known == inputs and self._has_wanted(outcome):
                 return outcome
+        study = self._study(project, task, taken, providers, brief)
+        outcome = Outcome(task, brief, notes=list(_period_caveats(project, task.uses, taken)))
+        self.progress(task.id)
+        started = time.perf_counter()
+        with blaming(f"{culprit(project, task.method)}, on the model '{task.model.name}',"):
+            _sort_into(outcome, task.method.evaluate(study))
+        outcome.seconds = time.perf_counter() - started
+        outcome.settings = list(study._settings_read)
+        _add_provenance(outcome, project, [*(result.id for result in taken), *task.providers])
+        self._done[task.id].append((inputs, outcome))
+        return outcome
+
+    def _study(
+        self,
+        project: Project,
+        task: Task,
+        taken: Sequence[Result],
+        providers: Sequence[Outcome],
+        brief: bool,
+    ) -> Study:
+        rows, changes = _resolved_rows(task, taken)
         if changes:
             resolved = project.edited(changes)
             if problems := [*row_problems(resolved), *method_problems(resolved, task.method)]:
                 raise InputError(*problems)
         new_rows = {id(old): id(new) for old, new in changes}
-        study = Study(
+        return Study(
             name=task.model.name,
             criteria=self.criteria,
             brief=brief,
@@ -121,16 +153,6 @@ class Evaluator:
             _datasets=[dataset for provider in providers for dataset in provider.datasets],
             _wanted=lambda name: name in self.referenced or self.criteria.names(name),
         )
-        outcome = Outcome(task, brief, notes=list(_period_caveats(project, task.uses, taken)))
-        self.progress(task.id)
-        started = time.perf_counter()
-        with blaming(f"{culprit(project, task.method)}, on the model '{task.model.name}',"):
-            _sort_into(outcome, task.method.evaluate(study))
-        outcome.seconds = time.perf_counter() - started
-        outcome.settings = list(study._settings_read)
-        _add_provenance(outcome, project, [*(result.id for result in taken), *task.providers])
-        self._done[task.id].append((inputs, outcome))
-        return outcome
 
     def _has_wanted(self, outcome: Outcome) -> bool:
         """False for a brief outcome that skipped a result which has since been referred to."""
