@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import pkgutil
+from functools import partial
 from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,6 +17,13 @@ if TYPE_CHECKING:
     from declarisk.project.project import Project
     from declarisk.project.rows import Row
     from declarisk.reporting.renderer import Renderer
+    from declarisk.results.assessment import Assessment
+
+_RENDERERS = {
+    "pdf": "reporting.pdf:render_pdf",
+    "json": "results.results_file:render_json",
+    "html": "reporting.html:render_html",
+}
 
 
 def templates() -> Path:
@@ -62,9 +71,14 @@ def declarisk_forms() -> list[Path]:
 @hookimpl
 def declarisk_renderers() -> list[Renderer]:
     from declarisk.reporting.renderer import Renderer
-    from declarisk.results.results_file import render_json
 
-    return [Renderer("json", render_json)]
+    return [Renderer(format, partial(_render, target)) for format, target in _RENDERERS.items()]
+
+
+def _render(target: str, assessment: Assessment) -> bytes:
+    # Each renderer needs a heavy library of its own, so it is imported only when asked for.
+    rendered: bytes = pkgutil.resolve_name(f"declarisk.{target}")(assessment)
+    return rendered
 
 
 @hookimpl

@@ -10,6 +10,9 @@ from declarisk.measures.comparison import variants_of
 from declarisk.problems import InputError, Place, Problem
 from declarisk.project.project import Project
 from declarisk.project.settings import LANGUAGE
+from declarisk.reporting.branding import colour_of, own_css
+from declarisk.reporting.forms import form_of
+from declarisk.reporting.narrative import narrative_of
 from declarisk.results.checking import checked_plan
 from declarisk.results.evaluation import Evaluator
 from declarisk.results.notes import Caveat
@@ -26,7 +29,7 @@ def refuse_unsound(project: Project, known: Sequence[Problem]) -> None:
         variants_of(project)
     except InputError as error:
         problems += error.problems
-    for check in (criteria_of,):
+    for check in (criteria_of, colour_of, _check_form):
         try:
             check(project)
         except InputError as error:
@@ -34,6 +37,12 @@ def refuse_unsound(project: Project, known: Sequence[Problem]) -> None:
     if problems:
         sheets = {(grid.file, grid.name): at for at, grid in enumerate(project.grids)}
         raise InputError(*sorted(problems, key=lambda problem: _order(problem.place, sheets)))
+
+
+def _check_form(project: Project) -> None:
+    form = form_of(project)
+    narrative_of(project, form)
+    own_css(project, form)
 
 
 def check_references(project: Project) -> list[str]:

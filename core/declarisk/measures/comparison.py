@@ -36,9 +36,27 @@ class Effect:
     result: Result
     before: Judgement | None
     after: Judgement | None
-    amount_before: float
-    amount_after: float
+    original: Result
     cost: float | None
+
+    @property
+    def yearly(self) -> bool:
+        risk = self.original.risk
+        return self.before.yearly if self.before else risk is not None and risk.yearly
+
+    @property
+    def amount_before(self) -> float:
+        return self._amount(self.original)
+
+    @property
+    def amount_after(self) -> float:
+        return self._amount(self.result)
+
+    def _amount(self, result: Result) -> float:
+        # A curve is read at the N that was its worst.
+        if self.before is not None and (at := self.before.at) is not None:
+            return max((f for n, f in result.curve if n >= at * (1 - 1e-12)), default=0.0)
+        return result.yearly() if self.yearly else result.value
 
     @property
     def removed(self) -> float:
@@ -111,8 +129,7 @@ def compare(evaluator: Evaluator, before: Assessment, variant: Variant) -> Optio
             after.results[old.id],
             before.judgements.get(old.id),
             after.judgements.get(old.id),
-            _amount(old, before.judgements.get(old.id)),
-            _amount(after.results[old.id], before.judgements.get(old.id)),
+            old,
             cost,
         )
         for old in before.risks
@@ -121,11 +138,3 @@ def compare(evaluator: Evaluator, before: Assessment, variant: Variant) -> Optio
     description = "; ".join(dict.fromkeys(step.description for step in steps if step.description))
     warnings = [text for text in after.warnings if text not in before.warnings]
     return Option(steps[0].measure, description, cost, after, effects, warnings)
-
-
-def _amount(result: Result, judged: Judgement | None) -> float:
-    """The result on the scale of its limits. A curve is read at the N that was its worst."""
-    if judged is not None and judged.at is not None:
-        return max((f for n, f in result.curve if n >= judged.at * (1 - 1e-12)), default=0.0)
-    yearly = judged.yearly if judged else result.risk is not None and result.risk.yearly
-    return result.yearly() if yearly else result.value

@@ -7,13 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Literal
 
+from declarisk.criteria.judgement import Judgement, Verdict
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from declarisk.criteria.judgement import Judgement, Verdict
-
-    Cell = str | int | float | datetime.date | Judgement | Verdict | None
-
+Cell = str | int | float | datetime.date | Judgement | Verdict | None
 Role = Literal["input", "method", "result"]
 PAGE_WIDTH = 170.0
 PAGE_HEIGHT = 225.0

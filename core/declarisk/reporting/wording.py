@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+
 from declarisk.criteria.judgement import Judgement, Verdict
-from declarisk.language import N_, NBSP, format_number, format_percent, translator
+from declarisk.language import N_, NBSP, format_number, format_percent, same_number, translator
 from declarisk.results.result import Result
 from declarisk.units import YEAR
 
@@ -54,3 +57,53 @@ def class_text(judged: Judgement | Verdict | None) -> str:
         return _("not classified")
     name = judged.name if isinstance(judged, Judgement) else _(judged.level)
     return _("{name} (undecided)", name=name) if judged.undecided else name
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1].rstrip() + "…"
+
+
+def listed(names: Sequence[str], most: int) -> str:
+    if len(names) <= most:
+        return ", ".join(names)
+    return _("{names} and {n} more", names=", ".join(names[:most]), n=len(names) - most)
+
+
+def sources_text(result: Result) -> str:
+    """The cells that a result rests on, and the results that it takes."""
+    taken = [f"@{name}" for name in result.depends_on]
+    return "; ".join(filter(None, [listed(result.sources, 8), listed(taken, 4)]))
+
+
+def compared_text(result: Result, judgement: Judgement, value: float | None = None) -> str:
+    """A value on the scale of a result's limits; by default, the one that was compared."""
+    unit = "/year" if judgement.yearly else result.unit
+    return with_unit(judgement.compared if value is None else value, unit)
+
+
+def basis_text(result: Result, judgement: Judgement) -> str:
+    """How the compared value follows from the result, and its range."""
+    words = {
+        "value": "",
+        "mission": _("mean over {period}", period=duration_text(result.period or YEAR)),
+        "worst year": _("worst year of {period}", period=duration_text(result.period or YEAR)),
+        "curve": _("at N = {n}", n=judgement.at),
+    }[judgement.basis]
+    low, high = format_number(judgement.low), format_number(judgement.high)
+    span = _("{low} to {high}", low=low, high=high) if low != high else ""
+    return "; ".join(filter(None, [words, span]))
+
+
+def margin_text(judgement: Judgement) -> str:
+    """How far the worse end of the result lies from the limit that matters."""
+    limit, value = judgement.limit, judgement.worst
+    if limit is None:
+        return "–"
+    if same_number(value, limit):
+        return _("at the limit")
+    if not (judgement.rising and limit > 0 and 0 < value < math.inf):
+        distance = abs(value - limit)
+        return _("{d} above", d=distance) if value > limit else _("{d} below", d=distance)
+    # Rounded to two digits, a ratio just above 1 would read as 1.
+    ratio = format_number(max(value, limit) / min(value, limit), 2)
+    return _("{n} × above", n=ratio) if value > limit else _("{n} × below", n=ratio)

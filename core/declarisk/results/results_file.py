@@ -19,6 +19,7 @@ from declarisk.results.assessment import Assessment
 from declarisk.results.result import Result
 
 FORMAT = 1
+ATTACHED_AS = "declarisk-results.json"
 
 
 def render_json(assessment: Assessment) -> bytes:

@@ -1,0 +1,88 @@
+"""Giving any plugin's chart the report's numbers and dates, and labels that fit."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import textwrap
+
+from matplotlib import dates, ticker
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from declarisk.language import format_date, format_number, power_of_ten
+from declarisk.reporting.wording import shortened
+
+_MOST_TICK, _MOST_LEGEND, _LINE = 40, 90, 48
+
+
+def tidy(figure: Figure) -> None:
+    for axes in figure.axes:
+        if axes.axison:
+            _format(axes.xaxis)
+            _format(axes.yaxis)
+    for legend in [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]:
+        for label in legend.get_texts():
+            if "\n" not in label.get_text():
+                label.set_text(textwrap.fill(shortened(label.get_text(), _MOST_LEGEND), _LINE))
+
+
+def _format(axis: Axis) -> None:
+    formatter = axis.get_major_formatter()
+    if isinstance(formatter, ticker.LogFormatter):
+        _format_logarithmic(axis)
+    elif isinstance(formatter, ticker.ScalarFormatter):
+        axis.set_major_formatter(_Linear())
+    elif isinstance(formatter, dates.AutoDateFormatter | dates.ConciseDateFormatter):
+        axis.set_major_locator(dates.AutoDateLocator(minticks=3, maxticks=7))  # type: ignore[no-untyped-call]
+        axis.set_major_formatter(lambda days, _at: format_date(_moment(days)))
+    elif not isinstance(formatter, ticker.NullFormatter):
+        axis.set_major_formatter(_Shortened(formatter))
+
+
+def _moment(days: float) -> datetime.datetime:
+    moment: datetime.datetime = dates.num2date(days)  # type: ignore[no-untyped-call]
+    return moment.replace(tzinfo=None)
+
+
+def _format_logarithmic(axis: Axis) -> None:
+    low, high = sorted(axis.get_view_interval())
+    decades = math.log10(high / low) if low > 0 else math.inf
+    plain = low >= 5e-3 and high < 2e6
+
+    def label(value: float, _at: int | None = None) -> str:
+        exponent = round(math.log10(value)) if value > 0 else 0
+        is_power = math.isclose(value, 10.0**exponent)
+        return power_of_ten(exponent) if is_power and not plain else format_number(value, 4)
+
+    axis.set_major_formatter(label)
+    axis.set_minor_formatter(ticker.NullFormatter())
+    if decades < 1.5:
+        wide = ticker.LogLocator(subs=(1, 2, 5))
+        axis.set_major_locator(wide if decades > 0.7 else ticker.MaxNLocator(5))
+    if not 0.7 < decades < 4:
+        # Each tick is an object of its own: a hundred of them would double the time of a chart.
+        axis.set_minor_locator(ticker.NullLocator())
+
+
+class _Linear(ticker.Formatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return format_number(x, 6)
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        step = abs(values[1] - values[0]) if len(values) > 1 else 0
+        # Rounded to the step, so that the tick at 0.30000000000000004 or 1e-17 reads 0.3 or 0.
+        places = 3 - math.floor(math.log10(step)) if step else 15
+        return [format_number(round(float(value), places), 12) for value in values]
+
+
+class _Shortened(ticker.Formatter):
+    def __init__(self, inner: ticker.Formatter) -> None:
+        self.inner = inner
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.inner(x, pos)
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        labels = [str(label).split("\n") for label in self.inner.format_ticks(values)]
+        return ["\n".join(shortened(line, _MOST_TICK) for line in lines[:3]) for lines in labels]
