@@ -106,6 +106,8 @@ class _Search:
     def _entry(self, path: Path) -> Iterator[Path]:
         if path.is_dir():
             yield from self.folder(path)
+        elif path.stem.lower().endswith(".annotated"):
+            self.warnings.append(f"{path} is a copy made by 'check --annotate', and is left out.")
         elif path.suffix.lower() in self.registry.readers and not is_output(path):
             yield path
 
