@@ -22,8 +22,8 @@ class Budget:
 
     nodes: int = 2**25
     """Decision-diagram nodes held at once, at about 30 bytes each."""
-    steps: int = 400_000_000
-    """Node operations; a core does about 20 million a second."""
+    steps: int = 150_000_000
+    """Node operations; a core does 5 to 20 million a second."""
     importance_steps: int = 20_000_000
     """Node operations for exact Fussell-Vesely importance, past which it is bounded."""
     trials: int = 100_000_000

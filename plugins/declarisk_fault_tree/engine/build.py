@@ -7,12 +7,13 @@ import numpy as np
 
 from . import orders
 from .budget import Meter, OverBudget
-from .diagram import TERMINAL_LEVEL, Diagram, Forest, Module
+from .diagram import Diagram, Forest, Module
 from .graph import AND, FALSE, TRUE, VOTE, Graph
 from .operations import COMBINE
 from .store import FALSE_LINE, Program, Store
 
 _FIRST_TRY = 30_000  # steps within which no other variable order is worth preparing
+_LEAD = 8  # how many times more steps the leading order gets
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,10 @@ class Solved:
     leaves: list[int]
 
 
-def build(graph: Graph, root: int, modules: list[int], meter: Meter) -> Forest:
-    solved: dict[int, Solved] = {}
+def build(
+    graph: Graph, root: int, modules: list[int], solved: dict[int, Solved], meter: Meter
+) -> Forest:
+    """If the budget runs out, `solved` keeps the modules done by then."""
     for module in modules[:-1]:
         solved[module] = solve(graph, 2 * module + graph.at_rest[module], solved, meter)
     return assemble(solve(graph, root, solved, meter), solved)
@@ -37,7 +40,7 @@ def build(graph: Graph, root: int, modules: list[int], meter: Meter) -> Forest:
 def solve(graph: Graph, root: int, solved: Mapping[int, Solved], meter: Meter) -> Solved:
     gates = graph.gates_under(root, solved)
     if root <= TRUE:
-        return Solved(_diagram([]), root, [])
+        return Solved(Diagram.of([]), root, [])
     if not gates:
         return _chain(graph, (root,), 0)
     inputs = graph.inputs[root >> 1]
@@ -47,14 +50,9 @@ def solve(graph: Graph, root: int, solved: Mapping[int, Solved], meter: Meter) -
         and all(solved[x >> 1].root > TRUE for x in inputs if x >> 1 in solved)
     ):
         return _chain(graph, inputs, root & 1)
-    store, leaves = _race(graph, root, gates, solved, meter)
-    diagram, (node,) = store.export()
-    return Solved(diagram, int(node), leaves)
-
-
-def _diagram(nodes: list[tuple[int, int, int]]) -> Diagram:
-    terminals = [(TERMINAL_LEVEL, 0, 0), (TERMINAL_LEVEL, 1, 1)]
-    return Diagram(*np.array(terminals + nodes, np.int32).T.copy())
+    winner = _race(graph, root, gates, solved, meter)
+    diagram, (node,) = winner.store.export()
+    return Solved(diagram, int(node), winner.leaves)
 
 
 def _chain(graph: Graph, inputs: tuple[int, ...], negated: int) -> Solved:
@@ -66,35 +64,50 @@ def _chain(graph: Graph, inputs: tuple[int, ...], negated: int) -> Solved:
             (level, fail, rest) if (x & 1) ^ graph.at_rest[x >> 1] else (level, rest, fail)
         )
         rest = len(nodes) + 1
-    return Solved(_diagram(nodes), rest, [x >> 1 for x in inputs])
+    return Solved(Diagram.of(nodes), rest, [x >> 1 for x in inputs])
+
+
+@dataclass(eq=False)
+class _Runner:
+    store: Store
+    leaves: list[int]
 
 
 def _race(
     graph: Graph, root: int, gates: list[int], solved: Mapping[int, Solved], meter: Meter
-) -> tuple[Store, list[int]]:
-    """Build under several variable orders in turn, a little further each time, until one ends."""
-    limit = meter.budget.nodes
-    runners: list[tuple[Store, list[int]]] = []
-    waiting = orders.candidates(graph, gates)
-    steps = _FIRST_TRY
+) -> _Runner:
+    """Build under several variable orders, a little further each round, until one is done.
+
+    No heuristic is best on all trees, and a poor order can cost a thousand times a good one.
+    The order that got furthest for the fewest steps is given the most, but none is starved.
+    """
+    runners: list[_Runner] = []
+
+    def finishes(runner: _Runner, steps: int) -> bool:
+        others = sum(other.store.capacity for other in runners if other is not runner)
+        try:
+            runner.store.advance(meter, steps, meter.budget.nodes - others)
+        except OverBudget as over:
+            if over.limit != "nodes" or len(runners) == 1:
+                raise
+            runners.remove(min(runners, key=standing))
+        return runner.store.done
+
+    def standing(runner: _Runner) -> tuple[int, int]:
+        return runner.store.line, -runner.store.spent
+
+    for leaves in orders.candidates(graph, gates):
+        program = program_of(graph, root, gates, leaves, solved, meter)
+        runner = _Runner(Store(program), leaves)
+        runners.append(runner)
+        steps = _FIRST_TRY + 8 * len(program.levels)
+        if finishes(runner, steps):
+            return runner
     while True:
-        for leaves in waiting:
-            runners.append((Store(program_of(graph, root, gates, leaves, solved, meter)), leaves))
-            runners[-1][0].advance(meter, steps, max(limit, 0))
-            if runners[-1][0].done:
-                return runners[-1]
-        for runner in sorted(runners, key=lambda runner: -runner[0].line):
-            store = runner[0]
-            others = sum(other.capacity for other, _ in runners) - store.capacity
-            try:
-                store.advance(meter, steps, limit - others)
-            except OverBudget as over:
-                runners.remove(runner)
-                if over.limit != "nodes" or not runners:
-                    raise
-            if store.done:
+        for place, runner in enumerate(sorted(runners, key=standing, reverse=True)):
+            if runner in runners and finishes(runner, steps if place else _LEAD * steps):
                 return runner
-        steps += steps // 4
+        steps += steps // 8
 
 
 def program_of(
@@ -156,7 +169,7 @@ def assemble(top: Solved, solved: Mapping[int, Solved]) -> Forest:
     leaves = [leaf for _, part in used for leaf in part.leaves] + [-1]
     level_of = {leaf: level for level, leaf in enumerate(leaves)}
 
-    pieces, modules, roots = [_diagram([])], [], []
+    pieces, modules, roots = [Diagram.of([])], [], []
     levels = shift = 0
     for node, part in used:
         own = part.diagram

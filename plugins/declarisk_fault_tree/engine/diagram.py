@@ -20,6 +20,12 @@ class Diagram:
     high: Ints
     low: Ints
 
+    @classmethod
+    def of(cls, nodes: list[tuple[int, int, int]]) -> "Diagram":
+        """From the (level, high, low) of nodes 2, 3 and so on."""
+        terminals = [(TERMINAL_LEVEL, 0, 0), (TERMINAL_LEVEL, 1, 1)]
+        return cls(*np.array(terminals + nodes, np.int32).T.copy())
+
     def __len__(self) -> int:
         return len(self.level)
 
@@ -137,3 +143,18 @@ def _shannon(
         if feeds[node] >= 0:
             p[feeds[node]] = true[node]
             q[feeds[node]] = false[node]
+
+
+def reach(diagram: Diagram, roots: Ints, p: Floats, q: Floats) -> Floats:
+    """The probability that the way down from its root meets each node."""
+    met = np.zeros((len(diagram), *p.shape[1:]))
+    met[roots] = 1.0
+    sweep(_descend, diagram, p, q, met)
+    return met
+
+
+@Kernel
+def _descend(level: Buffer, high: Buffer, low: Buffer, p: Buffer, q: Buffer, met: Buffer) -> None:
+    for node in range(len(level) - 1, 1, -1):
+        met[high[node]] += met[node] * p[level[node]]
+        met[low[node]] += met[node] * q[level[node]]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .budget import Meter, OverBudget
-from .diagram import Evaluation, Forest, probabilities, sweep
+from .diagram import Evaluation, Forest, probabilities, reach, sweep
 from .jit import Buffer, Floats, Kernel
 from .operations import COMBINE
 from .store import Program, run
@@ -56,9 +56,7 @@ class Sensitivity:
 
     def __init__(self, forest: Forest, values: Evaluation) -> None:
         self._forest, self._values = forest, values
-        self._reach = np.zeros_like(values.true)
-        self._reach[forest.roots] = 1.0
-        sweep(_reach, forest.diagram, values.p, values.q, self._reach)
+        self._reach = reach(forest.diagram, forest.roots, values.p, values.q)
         self._true = self._through(values.true)
         self._false = self._through(values.false)
         # P(true) and P(false) change by the same amount: take it from the smaller pair.
@@ -137,14 +135,6 @@ class Sensitivity:
             _around_levels, forest.diagram, ends, values.p, values.q, self._reach, outcome, ranges
         )
         return ranges[count:] + before_root
-
-
-@Kernel
-def _reach(level: Buffer, high: Buffer, low: Buffer, p: Buffer, q: Buffer, reach: Buffer) -> None:
-    """The probability that the way down from its module's root meets each node."""
-    for node in range(len(level) - 1, 1, -1):
-        reach[high[node]] += reach[node] * p[level[node]]
-        reach[low[node]] += reach[node] * q[level[node]]
 
 
 @Kernel

@@ -83,7 +83,7 @@ class MinimalSets:
             for members in self._search(costs, limit)
         ]
         found.sort(key=lambda item: (-item[0], len(item[1]), item[1]))
-        sets = tuple(MinimalSet(tuple(self._events[i] for i in m), value) for value, m in found)
+        sets = tuple(MinimalSet(tuple([self._events[i] for i in m]), value) for value, m in found)
         forest = self.forest
         total = float(sums(forest.diagram, forest.by_level(weights), forest.feeds)[self._root])
         listed = math.fsum(item.probability for item in sets)
@@ -127,7 +127,7 @@ class MinimalSets:
 
         found: list[list[int]] = []
         turns: list[Any] = [(best[self._root], 0, self._root, None, None)] if self._root else []
-        serial = 0
+        serial, too_dear = 0, math.inf
         while turns and len(found) < limit:
             total, _, node, pending, chosen = heapq.heappop(turns)
             while node > 1 or pending:
@@ -135,20 +135,24 @@ class MinimalSets:
                     node, pending = pending
                     continue
                 extra = best[low[node]] - (cost[level[node]] + best[high[node]])
-                way, other = take(node, pending, chosen), (low[node], pending, chosen)
-                if extra < 0:
-                    way, other = other, way
-                if other[0]:
+                if total + abs(extra) < too_dear:
                     serial += 1
+                    other = (
+                        take(node, pending, chosen) if extra < 0 else (low[node], pending, chosen)
+                    )
                     heapq.heappush(turns, (total + abs(extra), serial, *other))
-                node, pending, chosen = way
+                if extra < 0:
+                    node = low[node]
+                else:
+                    node, pending, chosen = take(node, pending, chosen)
             members = []
             while chosen:
                 event, chosen = chosen
                 members.append(event)
             found.append(sorted(members))
-            if len(turns) > 8 * limit:
+            if len(turns) > 2 * limit:  # each turn leads to a set of its own
                 turns = heapq.nsmallest(limit, turns)
+                too_dear = turns[-1][0]
         return found
 
 
@@ -160,7 +164,7 @@ def minimal_sets(forest: Forest, paths: bool, coherent: bool, meter: Meter) -> F
     In a coherent tree a set of the first kind can contain one of the second only by equalling it.
     """
     diagram = forest.diagram
-    if len(diagram) > max(meter.budget.nodes // 2, 1000):
+    if len(diagram) > max(meter.budget.nodes // 4, 1000):
         raise OverBudget(meter.stage, "nodes")
     state = np.full(int(forest.event_at.max()) + 1, float(paths))
     base = forest.evaluate(state, 1 - state).p.astype(np.int32)

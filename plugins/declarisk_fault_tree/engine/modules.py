@@ -4,18 +4,18 @@ In a depth-first walk, a gate is a module if everything under it is met only bet
 the gate and leaving it.
 """
 
-from .graph import AND, Graph
+from .graph import Graph
 from .simplify import rewrite
 
 Span = tuple[int, int]
 
 
 def split(graph: Graph, root: int) -> tuple[int, list[int]]:
-    """The root, regrouped to have as many modules as possible, and those modules, inputs first."""
+    """The root, regrouped to have as many modules as possible, and those modules, small first."""
     inside, met = _walk(graph, root)
 
     def regroup(gate: int, inputs: list[int]) -> int:
-        if graph.kind[gate] != AND or len(inputs) == 2:
+        if len(inputs) == 2:
             return graph.like(gate, inputs)
         spans = [met[x >> 1] for x in graph.inputs[gate]]
         private, shared = [], []
@@ -28,11 +28,12 @@ def split(graph: Graph, root: int) -> tuple[int, list[int]]:
 
     root = rewrite(graph, root, regroup)
     inside, met = _walk(graph, root)
-    return root, [
+    modules = [
         gate
         for gate, (entered, left) in inside.items()
         if all(entered < met[x >> 1][0] and met[x >> 1][1] < left for x in graph.inputs[gate])
     ]
+    return root, sorted(modules, key=lambda gate: inside[gate][1] - inside[gate][0])
 
 
 def _walk(graph: Graph, root: int) -> tuple[dict[int, Span], dict[int, Span]]:

@@ -28,10 +28,17 @@ def _hash(a: int, b: int) -> int:
 
 
 @helper
+def _slot(f: int, g: int) -> int:
+    """Nodes made together are met together, so their results are kept close in the cache."""
+    return _hash(f >> 5, g >> 5) + 3 * (f & 31) + (g & 31)
+
+
+@helper
 def _node(nodes: Buffer, buckets: Buffer, state: Buffer, level: int, high: int, low: int) -> int:
     """The edge to the one node with these fields, made if it is new."""
     bucket = _hash(high + level, low) & (len(buckets) - 1)
-    node: int = buckets[bucket]
+    # The newest node has no parent yet, which saves a search in slow memory.
+    node: int = 0 if max(high, low) >> 1 == state[COUNT] - 1 else buckets[bucket]
     while node:
         at = 4 * node
         if nodes[at + 1] == high and nodes[at + 2] == low and nodes[at] == level:
@@ -70,7 +77,7 @@ def _conjoin(
     while True:
         if f > g:
             f, g = g, f
-        slot = 3 * (_hash(f, g) & mask)
+        slot = 3 * (_slot(f, g) & mask)
         if f == 0 or f ^ g == 1:
             result = 0
         elif f == 1 or f == g:
@@ -100,7 +107,7 @@ def _conjoin(
         while top and stack[top - 2] != WAITING:
             top -= FRAME
             result = _decision(nodes, buckets, state, stack[top + 5], stack[top + 4], result)
-            slot = 3 * (_hash(stack[top], stack[top + 1]) & mask)
+            slot = 3 * (_slot(stack[top], stack[top + 1]) & mask)
             cache[slot], cache[slot + 1], cache[slot + 2] = stack[top], stack[top + 1], result
         if not top:
             state[DEPTH], state[STEPS] = 0, steps
@@ -160,7 +167,7 @@ def _without(
     while True:
         while f > 1 and nodes[4 * (g >> 1)] < nodes[4 * (f >> 1)]:
             g = nodes[4 * (g >> 1) + 2]  # no set of f holds this variable
-        slot = 3 * (_hash(f, g) & mask)
+        slot = 3 * (_slot(f, g) & mask)
         if f == g or (g == 1 and supersets):
             result = 0
         elif f <= 1 or g <= 1:
@@ -193,7 +200,7 @@ def _without(
             top -= FRAME
             if stack[top + 4]:
                 result = _node(nodes, buckets, state, stack[top + 5], stack[top + 4], result)
-            slot = 3 * (_hash(stack[top], stack[top + 1]) & mask)
+            slot = 3 * (_slot(stack[top], stack[top + 1]) & mask)
             cache[slot], cache[slot + 1], cache[slot + 2] = stack[top], stack[top + 1], result
         if not top:
             state[DEPTH], state[STEPS] = 0, steps

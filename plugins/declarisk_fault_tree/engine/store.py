@@ -15,7 +15,7 @@ from .operations import COMBINE, COUNT, DEPTH, FRAME, LEFT, NEXT, RIGHT, STEPS
 
 Operation = Literal["and", "difference", "without supersets"]
 
-_SLICE = 2_000_000  # steps between chances to show progress or to stop
+_SLICE = 1_000_000  # steps between chances to show progress or to stop
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,9 @@ class Store:
         """Run for `steps` steps or to the end, in no more than `nodes` nodes."""
         until = self.spent + steps
         while not self.done and self.spent < until:
-            if self._free <= self.capacity // 16:
+            # Many steps that make no new node mean that the cache is too small.
+            thrashing = self.spent - self._allocated_at > 2 * self.capacity
+            if self._free <= self.capacity // 16 or (thrashing and self.capacity < nodes):
                 self._make_room(meter, nodes)
             allowed = min(until - self.spent, self._free, meter.left + 1, _SLICE)
             self._state[STEPS] = allowed
@@ -120,7 +122,7 @@ class Store:
         needed = self.capacity - self._free
         capacity = self.capacity
         # Collecting empties the cache, so a long run is given more room even if little is alive.
-        if 3 * needed > capacity or self.spent > 4 * capacity:
+        if 3 * needed > capacity or self.spent > capacity:
             capacity = max(capacity, min(capacity * (4 if capacity < 2**20 else 2), limit))
         if 4 * needed > 3 * capacity:
             raise OverBudget(meter.stage, "nodes")
@@ -151,6 +153,7 @@ class Store:
             kept = self._nodes[: 4 * self._count]
             self._nodes = np.empty(4 * capacity, np.int32)
             self._nodes[: len(kept)] = kept
+        self._allocated_at = self.spent
         size = 1 << (capacity - 1).bit_length()
         self._buckets = np.zeros(size, np.int32)
         self._cache = np.zeros(3 * max(size // 2, 1), np.int32)

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import fussell_vesely
+from .bounds import bounds
 from .budget import Budget, Meter, OverBudget, Progress
-from .build import build
+from .build import Solved, build
 from .diagram import Forest
 from .estimate import Estimate
 from .graph import graph_of
@@ -19,6 +20,8 @@ from .modules import split
 from .sampling import sample
 from .simplify import simplify
 from .vectors import checked, checked_vector
+
+_CLOSE_ENOUGH = 0.1  # proven bounds within 10 % either way are preferred to any sample
 
 
 def compile_tree(
@@ -48,11 +51,14 @@ class CompiledTree:
         self._graph, root = graph_of(logic, top)
         self.coherent = self._graph.is_coherent(root)
         """No event is negated, so a failure never mends the system."""
-        self._root, self._modules = split(self._graph, simplify(self._graph, root))
+        self._solved: dict[int, Solved] = {}
+        self._root, modules = split(self._graph, simplify(self._graph, root))
         self._sets: dict[bool, MinimalSets | OverBudget] = {}
         self._solution: Forest | OverBudget
         try:
-            self._solution = build(self._graph, self._root, self._modules, self._meter("diagram"))
+            meter = self._meter("diagram")
+            self._solution = build(self._graph, self._root, modules, self._solved, meter)
+            self._solved.clear()
         except OverBudget as over:
             self._solution = OverBudget(over.stage, over.limit)  # without the frames' memory
 
@@ -85,8 +91,16 @@ class CompiledTree:
         if self.exact:
             value = self.probability(probabilities, complements)
             return Estimate(value, value, value, "exact")
-        p, _ = checked_vector(probabilities, complements, self.events)
-        return sample(self._graph, self._root, p, seed, self.budget, self.progress)
+        p, q = checked_vector(probabilities, complements, self.events)
+        low, high = bounds(self._graph, self._root, self._solved, p, q, self._meter("bounds"))
+        proven = Estimate((low + high) / 2, low, high, "bounds")
+        if high - low <= _CLOSE_ENOUGH * (high + low) or not self.budget.trials:
+            return proven
+        sampled = sample(self._graph, self._root, p, seed, self.budget, self.progress)
+        if sampled.high - sampled.low >= high - low or sampled.high < low or sampled.low > high:
+            return proven
+        value, low, high = np.clip([sampled.value, sampled.low, sampled.high], low, high).tolist()
+        return Estimate(value, low, high, "sampling", sampled.trials)
 
     def birnbaum(self, probabilities: ArrayLike, complements: ArrayLike | None = None) -> Floats:
         """P(top | event) - P(top | no event) for each event: for a vector, or for each row."""

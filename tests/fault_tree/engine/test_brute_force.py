@@ -1,13 +1,14 @@
 """Random trees against their truth tables."""
 
 from collections import Counter
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from declarisk_fault_tree.engine import Budget, Gate, Logic, compile_tree
+from declarisk_fault_tree.engine import Budget, Gate, Logic, bounds, compile_tree
 
 pytestmark = pytest.mark.usefixtures("either_way")
 
@@ -164,3 +165,29 @@ def test_fussell_vesely_bounds_hold_the_truth(case, steps, cut_sets):
         truth = table.union(i) / table.probability
         assert found.fussell_vesely_low[i] <= truth * (1 + 1e-8)
         assert found.fussell_vesely_high[i] >= truth * (1 - 1e-8)
+
+
+@settings(max_examples=150)
+@given(cases(), st.sampled_from([1, 3, 8]))
+def test_proven_bounds_hold_the_truth_however_much_is_cut(case, size):
+    logic, p = case
+    tree = compile_tree(logic, "top", Budget(steps=10))
+    tree.budget = Budget(trials=0)
+    with mock.patch.multiple(bounds, _FIRST_SIZE=size, _TIGHT=0.9):
+        found = tree.estimate(p)
+    truth = Table(logic, p).probability
+    if tree.exact:
+        assert found.value == close(truth)
+    else:
+        assert found.basis == "bounds"
+        assert found.low <= truth <= found.high * (1 + 1e-15)
+        assert found.low >= 0.099 * found.high
+
+
+@given(cases())
+def test_sampling_agrees(case):
+    logic, p = case
+    found = compile_tree(logic, "top", Budget(steps=0, trials=20_000)).estimate(p)
+    margin = found.high - found.low + 1e-12  # about six standard errors in all
+    assert found.low - margin <= Table(logic, p).probability <= found.high + margin
+    assert margin < 0.02
