@@ -11,6 +11,7 @@ from numbers import Integral
 from typing import TypeVar
 
 from declarisk.criteria.judgement import Criteria
+from declarisk.problems import Problem
 from declarisk.project.project import Project
 from declarisk.project.rows import Row, source_ranges
 from declarisk.project.settings import CURRENCY, MISSION_TIME, SEED, Setting
@@ -52,6 +53,10 @@ class Study:
     def setting(self, setting: Setting[T]) -> T:
         self._settings_read[setting] = None  # type: ignore[index]
         return self._project.setting(setting)
+
+    def problem(self, setting: Setting[T], what: str, remedy: str = "") -> Problem:
+        """A fault in the value of a setting that shows only once the model has its numbers."""
+        return self._project.problem(setting, what, remedy)
 
     @property
     def mission_time(self) -> float:
