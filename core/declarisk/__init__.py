@@ -58,6 +58,7 @@ if TYPE_CHECKING:
     from declarisk.reporting.blocks import Paragraph as Paragraph
     from declarisk.reporting.blocks import Picture as Picture
     from declarisk.reporting.blocks import Table as Table
+    from declarisk.reporting.composition import compose as compose
     from declarisk.reporting.palette import ClassLook as ClassLook
     from declarisk.reporting.palette import shade_classes as shade_classes
     from declarisk.reporting.renderer import Renderer as Renderer
@@ -92,6 +93,7 @@ _HOMES = {
     "project.rows": "Row column",
     "project.settings": "Setting",
     "reporting.blocks": "Block Bullets Figure Formula Heading Paragraph Picture Table",
+    "reporting.composition": "compose",
     "reporting.palette": "ClassLook shade_classes",
     "reporting.renderer": "Renderer",
     "results.assessment": "Assessment",

@@ -23,6 +23,8 @@ _RENDERERS = {
     "pdf": "reporting.pdf:render_pdf",
     "json": "results.results_file:render_json",
     "html": "reporting.html:render_html",
+    "docx": "reporting.word:render_word",
+    "xlsx": "reporting.workbook:render_workbook",
 }
 
 
@@ -83,6 +85,15 @@ def _render(target: str, assessment: Assessment) -> bytes:
 
 @hookimpl
 def declarisk_commands() -> list[click.Command]:
-    from declarisk.cli import check, convert, new, plugins, run
+    from declarisk.cli import check, convert, diff, new, new_plugin, plugins, run, verify
 
-    return [run.run, check.check, new.new, convert.convert, plugins.plugins]
+    return [
+        run.run,
+        check.check,
+        new.new,
+        convert.convert,
+        verify.verify,
+        diff.diff,
+        plugins.plugins,
+        new_plugin.new_plugin,
+    ]

@@ -32,6 +32,11 @@ def print_warnings(warnings: Sequence[str]) -> None:
         click.echo(f"Warning: {text}", err=True)
 
 
+def print_list(title: str, lines: Sequence[str]) -> None:
+    if lines:
+        click.echo("\n  ".join([f"{title}:", *lines]))
+
+
 def print_verdict(assessment: Assessment) -> None:
     from rich import box
     from rich.console import Console

@@ -50,7 +50,7 @@ def _format_logarithmic(axis: Axis) -> None:
     decades = math.log10(high / low) if low > 0 else math.inf
     plain = low >= 5e-3 and high < 2e6
 
-    def label(value: float, _at: int | None = None) -> str:
+    def label(value: float, _at: float) -> str:
         exponent = round(math.log10(value)) if value > 0 else 0
         is_power = math.isclose(value, 10.0**exponent)
         return power_of_ten(exponent) if is_power and not plain else format_number(value, 4)

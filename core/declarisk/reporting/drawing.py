@@ -11,9 +11,11 @@ from functools import cache, lru_cache
 from typing import Any, Literal
 
 import matplotlib
+import matplotlib.style
 from cycler import cycler
 from matplotlib import font_manager
 from matplotlib.figure import Figure as Canvas
+from matplotlib.font_manager import FontProperties
 from matplotlib.patches import PathPatch
 from matplotlib.textpath import TextPath
 
@@ -70,9 +72,7 @@ def _house_style(salt: str) -> Iterator[None]:
     _register_fonts()
     with matplotlib.rc_context(), warnings.catch_warnings():
         # A user's own matplotlibrc must not change a report.
-        defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
-        dict.update(matplotlib.rcParams, defaults)
-        matplotlib.rcParams.update(_STYLE | {"svg.hashsalt": salt})
+        matplotlib.style.use(["default", _STYLE | {"svg.hashsalt": salt}])
         # A glyph that the typeface lacks is found by the viewer, and says nothing to the user.
         warnings.simplefilter("ignore")
         yield
@@ -105,9 +105,14 @@ def _saved(canvas: Canvas, format: str, dpi: int = 200) -> bytes:
 
 @lru_cache(maxsize=256)
 def _formula(latex: str, format: str) -> Drawing:
-    with _house_style(""):
-        path = TextPath((0, 0), f"${latex}$", size=_FORMULA_SIZE)
-        (left, bottom), (right, top) = path.vertices.min(axis=0) - 1, path.vertices.max(axis=0) + 1  # type: ignore[union-attr]
+    with _house_style(""), matplotlib.rc_context({"text.parse_math": True}):
+        path = TextPath(
+            (0, 0),
+            f"${latex}$",
+            size=_FORMULA_SIZE,
+            prop=FontProperties(family=FAMILY, math_fontfamily="stix"),
+        )
+        (left, bottom), (right, top) = path.vertices.min(axis=0) - 1, path.vertices.max(axis=0) + 1
         width, height = float(right - left), float(top - bottom)
         if format == "svg":
             letters = {1: "M", 2: "L", 3: "Q", 4: "C"}

@@ -32,24 +32,29 @@ def duration_text(hours: float) -> str:
     return with_unit(hours, "h", 6)
 
 
-def interval_text(result: Result) -> str:
-    """The interval and its sort, with digits enough to tell its ends apart."""
-    interval = result.interval
-    if interval is None:
+def interval_sort(result: Result) -> str:
+    if result.interval is None:
         return ""
-    confidence = format_percent(interval.confidence or 0.95)
-    sort = {
+    confidence = format_percent(result.interval.confidence or 0.95)
+    return {
         "bounds": _("proven bounds"),
         "sampling": _("{level} confidence interval", level=confidence),
         "numerical": _("numerical error"),
         "percentiles": _("central {level} of the uncertainty", level=confidence),
         "propagated": _("carried over from its inputs"),
-    }[interval.sort]
+    }[result.interval.sort]
+
+
+def interval_text(result: Result) -> str:
+    """The interval and its sort, with digits enough to tell its ends apart."""
+    interval = result.interval
+    if interval is None:
+        return ""
     for digits in range(3, 7):
         low, high = format_number(interval.low, digits), format_number(interval.high, digits)
         if low != high:
             break
-    return _("{low} to {high} ({sort})", low=low, high=high, sort=sort)
+    return _("{low} to {high} ({sort})", low=low, high=high, sort=interval_sort(result))
 
 
 def class_text(judged: Judgement | Verdict | None) -> str:

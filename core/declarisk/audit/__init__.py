@@ -1,0 +1,1 @@
+"""Checking a finished report: whether it holds, and how two revisions differ."""
