@@ -96,10 +96,13 @@ def _unit_results(study: Study, units: Sequence[RankedUnit]) -> Iterator[Output]
         if entry.score is not None and entry.level is not None:
             own = [factor for factor in scale if factor.id in entry.by_factor]
             rows = [unit, *own, *of_unit.get(unit.id, opinions)]
-            title = _("Hazard score of one {unit}", unit=unit.id)
-            yield study.result("score", Kind.NUMBER, entry.score, title, of=unit.id, sources=rows)
-            title = _("Hazard level of all {unit}", unit=unit.id)
-            yield study.result("level", Kind.NUMBER, entry.level, title, of=unit.id, sources=rows)
+            for measure, value, title in [
+                ("score", entry.score, _("Hazard score of one {unit}", unit=unit.id)),
+                ("level", entry.level, _("Hazard level of all {unit}", unit=unit.id)),
+            ]:
+                yield study.result(
+                    measure, Kind.NUMBER, value, title, of=unit.id, listed=False, sources=rows
+                )
         if unit.frequency is not None:
             probability = accident_probability(unit.frequency, years)
             yield study.result(
@@ -109,6 +112,7 @@ def _unit_results(study: Study, units: Sequence[RankedUnit]) -> Iterator[Output]
                 _("Probability of an accident of one {unit}", unit=unit.id),
                 of=unit.id,
                 period=study.mission_time,
+                listed=False,
                 sources=[unit],
             )
         table.append((unit.id, unit.department, unit.number, entry.score, entry.level, probability))

@@ -101,11 +101,11 @@ def _points_table(
         (
             row.unit,
             factor.description or factor.id,
-            f"{format_number(row.amount, 6)} {factor.measured_in}",
+            _amount(row.amount, factor),
             _(
                 "{points} at {amount}",
                 points=factor.points,
-                amount=f"{format_number(factor.reference, 6)} {factor.measured_in}",
+                amount=_amount(factor.reference, factor),
             ),
             _(factor.scaling),
             earned[row.unit][row.factor],
@@ -115,6 +115,10 @@ def _points_table(
     ]
     headers = [_("Unit"), _("Factor"), _("Amount"), _("Point scale"), _("Scaling"), _("Points")]
     return Table(_("Points of each hazard factor"), headers, rows)
+
+
+def _amount(amount: float, factor: ScaleFactor) -> str:
+    return f"{format_number(amount, 6)} {factor.measured_in}".strip()
 
 
 def _panel_table(panel: Panel) -> Table:

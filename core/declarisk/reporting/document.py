@@ -30,6 +30,11 @@ class Signatures(Table):
     """A table with room to sign."""
 
 
+@dataclass(frozen=True)
+class Facts(Table):
+    """Names and their values, with no header."""
+
+
 @dataclass
 class Outline:
     """A section before it is numbered."""

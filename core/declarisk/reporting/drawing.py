@@ -49,7 +49,7 @@ _STYLE: dict[str, Any] = {
     "ytick.major.width": 0.6,
     "legend.frameon": False,
     "legend.fontsize": 7.5,
-    "mathtext.fontset": "stix",
+    "mathtext.fallback": "stix",
 }
 
 
@@ -110,7 +110,7 @@ def _formula(latex: str, format: str) -> Drawing:
             (0, 0),
             f"${latex}$",
             size=_FORMULA_SIZE,
-            prop=FontProperties(family=FAMILY, math_fontfamily="stix"),
+            prop=FontProperties(family=FAMILY, math_fontfamily="cm"),
         )
         (left, bottom), (right, top) = path.vertices.min(axis=0) - 1, path.vertices.max(axis=0) + 1
         width, height = float(right - left), float(top - bottom)

@@ -10,8 +10,8 @@ from declarisk.language import N_, format_value, translator
 from declarisk.project import settings
 from declarisk.project.project import Project
 from declarisk.project.settings import Setting
-from declarisk.reporting.blocks import Block, Table
-from declarisk.reporting.document import Cover, Gap, Item, Signatures
+from declarisk.reporting.blocks import Block
+from declarisk.reporting.document import Cover, Facts, Gap, Item, Signatures
 from declarisk.reporting.forms import Form
 from declarisk.reporting.inputs import sheet_table
 from declarisk.reporting.narrative import gaps, lacking_settings
@@ -62,7 +62,7 @@ def _given(project: Project, named: Sequence[tuple[Setting[Any], str]]) -> list[
 
 def _facts(project: Project, named: Sequence[tuple[Setting[Any], str]]) -> Iterator[Block]:
     if rows := _given(project, named):
-        yield Table("", rows[0], rows[1:])
+        yield Facts("", ["", ""], rows)
 
 
 def identity(assessment: Assessment) -> Iterator[Block]:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import cache
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from declarisk.builtin import templates
 from declarisk.criteria.sets import Level
@@ -23,6 +23,7 @@ from declarisk.reporting.palette import ClassLook
 from declarisk.results.assessment import Assessment
 
 _ = translator(__name__)
+_PER_UNIT = re.compile(r"\u00a0/\w{1,6}\b")
 Address = Callable[[bytes, str], str]
 """Gives the URL under which some bytes of a media type are found."""
 
@@ -35,7 +36,13 @@ def render_html(assessment: Assessment) -> bytes:
 def _template() -> Template:
     loader = FileSystemLoader(templates() / "styles")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
+    environment.filters["unbroken"] = _unbroken
     return environment.get_template("report.html")
+
+
+def _unbroken(text: str) -> Markup:
+    """Keep a line from ending at the stroke of a unit, as in "2 /year"."""
+    return Markup(_PER_UNIT.sub(r'<span class="unbroken">\g<0></span>', escape(text)))
 
 
 def page(document: Document, address: Address, *, inline_figures: bool) -> str:

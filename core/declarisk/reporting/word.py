@@ -105,7 +105,7 @@ class _Writer:
             stops = entry.paragraph_format.tab_stops
             stops.add_tab_stop(Mm(PAGE_WIDTH), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS)
             entry.add_run(f"{section.number}  {section.title}\t".lstrip())
-            wordml.add_field(entry, rf"PAGEREF {wordml.bookmark_name(section.anchor)} \h", "")
+            wordml.add_field(entry, rf"PAGEREF {wordml.bookmark_name(section.anchor)} \h", "–")
             if section is sections[-1]:
                 wordml.end_field(entry)
 
@@ -163,6 +163,8 @@ class _Writer:
     def picture(self, paragraph: Any, data: bytes, width: float, height: float) -> Any:
         """As large as fits the given millimetres."""
         shape = paragraph.add_run().add_picture(io.BytesIO(data))
+        for side in "TBLR":
+            shape._inline.set(f"dist{side}", "0")
         scale = min(Mm(width) / shape.width, Mm(height) / shape.height)
         shape.width, shape.height = int(shape.width * scale), int(shape.height * scale)
         return shape
@@ -182,6 +184,8 @@ class _Writer:
         for at, cell in enumerate(header.cells):
             self.cell(cell, part, at, part.headers[at], "#eef1f5").bold = True
             cell.paragraphs[0].paragraph_format.keep_with_next = True
+        if not any(part.headers):
+            table._tbl.remove(header._tr)
         for row, values in zip(rows, part.rows, strict=True):
             if not part.is_tall(values):
                 wordml.keep_row(row, repeated=False)

@@ -88,15 +88,16 @@ def compared_text(result: Result, judgement: Judgement, value: float | None = No
 
 def basis_text(result: Result, judgement: Judgement) -> str:
     """How the compared value follows from the result, and its range."""
+    over = {"p": result.value, "period": duration_text(result.period or YEAR)}
     words = {
         "value": "",
-        "mission": _("mean over {period}", period=duration_text(result.period or YEAR)),
-        "worst year": _("worst year of {period}", period=duration_text(result.period or YEAR)),
+        "mission": _("from P = {p} in {period}", **over),
+        "worst year": _("worst year; P = {p} in {period}", **over),
         "curve": _("at N = {n}", n=judgement.at),
     }[judgement.basis]
     low, high = format_number(judgement.low), format_number(judgement.high)
     span = _("{low} to {high}", low=low, high=high) if low != high else ""
-    return "; ".join(filter(None, [words, span]))
+    return "\n".join(filter(None, [span, words.replace(" = ", f"{NBSP}={NBSP}")]))
 
 
 def margin_text(judgement: Judgement) -> str:

@@ -89,6 +89,8 @@ class Result:
     """For a matrix risk: the deaths or the loss."""
     drivers: Sequence[tuple[str, float]] = ()
     """What causes most of it, for the summary: (name, share), the largest first."""
+    listed: bool = True
+    """Whether the core lists it in the report. False where the method's own table shows it."""
     sources: tuple[str, ...] = ()
     depends_on: tuple[str, ...] = ()
 

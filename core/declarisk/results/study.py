@@ -106,6 +106,7 @@ class Study:
         curve: Points = (),
         severity: float | None = None,
         drivers: Sequence[tuple[str, float]] = (),
+        listed: bool = True,
         sources: Iterable[Row] | None = None,
     ) -> Result:
         """The result `<method>.<model>.<measure>`, or that of the model's part `of`.
@@ -133,6 +134,7 @@ class Study:
             curve=tuple((float(n), float(frequency)) for n, frequency in curve),
             severity=severity,
             drivers=tuple((name, float(share)) for name, share in drivers),
+            listed=listed or risk is not None,
             sources=self._all_sources if sources is None else source_ranges(sources),
         )
         _refuse_nonsense(result)
