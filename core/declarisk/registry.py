@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import importlib.util
 import sys
+import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 from importlib import metadata
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import pluggy
@@ -38,7 +40,18 @@ def blaming(culprit: str) -> Iterator[None]:
     except (InputError, PluginError):
         raise
     except (Exception, SystemExit) as error:
-        raise PluginError(f"{culprit} failed: {type(error).__name__}: {error}") from error
+        raise PluginError(f"{culprit} failed: {_described(error)}") from error
+
+
+def _described(error: BaseException) -> str:
+    """The error, and for a plugin's author the last line of their own code that it passed."""
+    homes = (
+        (frame.f_globals.get("__name__", ""), frame.f_code.co_filename, line)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+    )
+    own = [(file, line) for module, file, line in homes if module.startswith("declarisk_")]
+    where = f" ({Path(own[-1][0]).name}, line {own[-1][1]})" if own else ""
+    return f"{type(error).__name__}: {error}{where}"
 
 
 @dataclass
@@ -70,23 +83,39 @@ class Registry:
         for point in sorted(points, key=lambda point: (not _is_ours(point), point.name)):
             plugin = self._add(point.name, point.dist.version if point.dist else "", point.load)
             plugin.built_in = _is_ours(point)
-        for source in extra:
-            self._add_extra(source)
+        self.extra = [self._add_extra(source) for source in extra]
+        if self.extra:
+            self.call_all_hooks()
+        # A plugin that was asked for by name is never just set aside.
+        if faults := [f"the plugin '{p.name}' {p.fault}" for p in self.extra if p.fault]:
+            raise PluginError("\n".join(faults))
 
-    def _add_extra(self, source: object) -> None:
+    def _add_extra(self, source: object) -> Plugin:
         if isinstance(source, str | Path):
             path = Path(source)
             if not path.is_file():
                 raise InputError(Problem(Place(str(path)), "there is no such plugin file"))
-            plugin = self._add(path.stem, "", lambda: _import_file(path))
+            if path.suffix.lower() != ".py":
+                raise InputError(Problem(Place(str(path)), "a plugin file is a .py file"))
+            name = path.resolve().parent.name if path.stem == "__init__" else path.stem
+            plugin = self._add(name, "", lambda: _import_file(path))
+        elif known := [p for p in self.plugins.values() if p.source is source]:
+            return known[0]
         else:
-            name = getattr(source, "__name__", None) or getattr(source, "name", "plugin")
-            module = _OneMethod(source) if hasattr(source, "evaluate") else source
-            if self._manager.is_registered(module):
-                return
-            plugin = self._add(str(name), "", lambda: module)
-        if plugin.fault:
-            raise PluginError(f"the plugin '{plugin.name}' {plugin.fault}")
+            name = str(getattr(source, "__name__", None) or getattr(source, "name", "plugin"))
+            is_method = hasattr(source, "evaluate") and not isinstance(source, ModuleType)
+            plugin = self._add(name, "", lambda: _OneMethod(source) if is_method else source)
+        if not plugin.fault and not self._manager.get_hookcallers(plugin.source):
+            plugin.fault = (
+                "has no hook; add a function declarisk_methods, marked @declarisk.hookimpl, "
+                "that returns a list of its methods"
+            )
+        return plugin
+
+    def call_all_hooks(self) -> None:
+        """A hook is otherwise called, and its fault found, only when its things are needed."""
+        for hook in HOOKS:
+            getattr(self, hook.removeprefix("declarisk_"))
 
     def _add(self, name: str, version: str, load: Callable[[], object]) -> Plugin:
         while name in self.plugins:
@@ -95,7 +124,7 @@ class Registry:
         try:
             module = load()
         except (Exception, SystemExit) as error:
-            plugin.fault = f"failed to import: {type(error).__name__}: {error}"
+            plugin.fault = f"failed to import: {_described(error)}"
             return plugin
         plugin.source = module
         plugin.fault = self._contract_fault(module)
@@ -131,25 +160,33 @@ class Registry:
     def _collect(self, what: str, names_of: Callable[[Any], Iterable[str]]) -> dict[str, Any]:
         """Call one hook of each sound plugin apart, so that a failure is that plugin's alone."""
         things: dict[str, Any] = {}
-        for implementation in getattr(self._manager.hook, f"declarisk_{what}").get_hookimpls():
+        hook = getattr(self._manager.hook, f"declarisk_{what}")
+        # In the order of the plugins: `tryfirst` and `trylast` must not win a name.
+        order = list(self.plugins)
+        for implementation in sorted(
+            hook.get_hookimpls(), key=lambda i: order.index(i.plugin_name)
+        ):
             plugin = self.plugins[implementation.plugin_name]
             if plugin.fault:
                 continue
             try:
-                pairs = [(n, thing) for thing in implementation.function() for n in names_of(thing)]
+                returned = implementation.function()
+                if not isinstance(returned, Iterable):
+                    raise TypeError(f"the hook must return a list, not {returned!r}")
+                pairs = [(name, thing) for thing in returned for name in names_of(thing)]
             except (Exception, SystemExit) as error:
-                plugin.fault = f"failed in declarisk_{what}: {type(error).__name__}: {error}"
+                plugin.fault = f"failed in declarisk_{what}: {_described(error)}"
                 continue
             offered = dict(pairs)
-            if taken := [
-                n for n, thing in offered.items() if n in things or (n, thing) not in pairs
-            ]:
+            if twice := [name for name, thing in pairs if offered[name] is not thing]:
+                plugin.fault = f"offers '{twice[0]}' twice"
+            elif taken := [name for name in offered if name in things]:
                 owner = self._owners[what, taken[0]].name
                 plugin.fault = f"offers '{taken[0]}', which the plugin '{owner}' already has"
-                continue
-            things |= offered
-            plugin.offers[what] = list(offered)
-            self._owners |= {(what, name): plugin for name in offered}
+            else:
+                things |= offered
+                plugin.offers.setdefault(what, []).extend(offered)
+                self._owners |= {(what, name): plugin for name in offered}
         return things
 
     def owner(self, what: str, name: str) -> Plugin:
@@ -187,14 +224,19 @@ class Registry:
         from declarisk.results.method import declared_name
 
         methods: dict[str, Method] = self._collect("methods", lambda m: [declared_name(m)])
-        sheets = {folded(row_type.sheet.name): row_type for row_type in builtin.core_sheets()}
+        sheets = {folded(n): t for t in builtin.core_sheets() for n in _sheet_names(t)}
         for name, method in methods.items():
-            own = {folded(row_type.sheet.name): row_type for row_type in method.sheets}
-            if taken := [t for key, t in own.items() if sheets.get(key, t) is not t]:
-                fault = f"declares the sheet '{taken[0].sheet.name}', a name that is taken"
+            claimed = dict(sheets)
+            if taken := [
+                spelling
+                for row_type in method.sheets
+                for spelling in _sheet_names(row_type)
+                if claimed.setdefault(folded(spelling), row_type) is not row_type
+            ]:
+                fault = f"declares the sheet '{taken[0]}', a name that is taken"
                 self.owner("methods", name).fault = fault
             else:
-                sheets |= own
+                sheets = claimed
         sound = [m for name, m in methods.items() if not self.owner("methods", name).fault]
         return {method.name: method for method in sorted(sound, key=lambda m: m.position)}
 
@@ -220,12 +262,18 @@ class Registry:
 
 
 class _OneMethod:
+    DECLARISK_API = hookspecs.API_VERSION
+
     def __init__(self, method: Any) -> None:
         self._method = method
 
     @hookspecs.hookimpl
     def declarisk_methods(self) -> list[Method]:
         return [self._method]
+
+
+def _sheet_names(row_type: type[Row]) -> tuple[str, ...]:
+    return (row_type.sheet.name, *row_type.sheet.aliases)
 
 
 def _is_ours(point: metadata.EntryPoint) -> bool:

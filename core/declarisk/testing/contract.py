@@ -8,7 +8,7 @@ from dataclasses import replace
 from declarisk.hookspecs import API_VERSION
 from declarisk.pipeline import evaluate
 from declarisk.project.starters import blank_workbook
-from declarisk.registry import HOOKS, Plugin, Registry
+from declarisk.registry import Plugin, Registry
 from declarisk.reporting.outputs import render
 from declarisk.results.assessment import Assessment
 from declarisk.results.checking import checked_plan
@@ -21,35 +21,31 @@ from declarisk.testing.projects import Sheets, load_sheets
 def check_plugin(
     plugin: object, sheets: Sheets, settings: Mapping[str, object] | None = None
 ) -> Assessment:
-    """Hold a plugin's module against the contract, on a small project that puts it to work.
+    """Hold a plugin's module or file against the contract, on a small project that puts it to work.
 
     Its hooks must load; every sheet, column and setting must have help; its template must be
     written; its results must have titles and sources, and be the same when evaluated again and in
     brief; and its blocks must render in every format but PDF, which has the same content as HTML.
-    Raises `AssertionError` with all that fails, or gives the assessment.
+    Gives the assessment. Raises `PluginError` if the plugin cannot be loaded or its code fails, and
+    else `AssertionError` with all that is amiss.
     """
     project = load_sheets(sheets, settings, [plugin])
     registry = project.registry
-    for hook in HOOKS:
-        getattr(registry, hook.removeprefix("declarisk_"))
-    record = next(p for p in registry.plugins.values() if p.source is plugin)
+    record = registry.extra[0]
     assessment = evaluate(project)
-    faults = list(_faults(plugin, record, registry, assessment))
+    faults = list(_faults(record, registry, assessment))
     if faults:
         raise AssertionError(
             "\n".join([f"the plugin '{record.name}' breaks the contract:", *faults])
         )
     blank_workbook(registry, record.offers.get("methods", []), "en")
-    for format in registry.renderers.keys() - {"pdf"}:
+    for format in sorted(registry.renderers.keys() - {"pdf"}):
         render(assessment, format)
     return assessment
 
 
-def _faults(plugin: object, record: Plugin, registry: Registry, whole: Assessment) -> Iterator[str]:
-    if record.fault:
-        yield f"it {record.fault}"
-        return
-    if not hasattr(plugin, "DECLARISK_API"):
+def _faults(record: Plugin, registry: Registry, whole: Assessment) -> Iterator[str]:
+    if not hasattr(record.source, "DECLARISK_API"):
         yield f"it does not state its API version: add DECLARISK_API = {API_VERSION}"
     for name in record.offers.get("methods", []):
         yield from _declaration_faults(registry.methods[name])
