@@ -90,13 +90,25 @@ def _enclose(
         below = above = _conjunction(f_below, g_below, meter)
         if f_below is not f_above or g_below is not g_above:
             above = _conjunction(f_above, g_above, meter)
-        pairs[line] = _cut(below, FALSE, size, p, q), _cut(above, TRUE, size, p, q)
+        if len(above[0]) > size + 2:
+            # Either input encloses an AND too, and may do so more closely than what cutting leaves.
+            choices = _cut(above, TRUE, size, p, q), f_above, g_above
+            above = max(choices, key=lambda function: _log_odds_against(function, p, q))
+        pairs[line] = _cut(below, FALSE, size, p, q), above
         for used in {left >> 1, right >> 1} - {0}:
             if last_uses[used] == line:
                 del pairs[used]
     top = operand(int(program.outputs[0]))
     low, high = (float(probabilities(diagram, p, q)[0][root]) for diagram, root in top)
     return low, high, top[0] is top[1]
+
+
+def _log_odds_against(function: Function, p: Floats, q: Floats) -> float:
+    """Unlike the probability, this keeps its digits near both 0 and 1."""
+    diagram, root = function
+    true, false = probabilities(diagram, p, q)
+    with np.errstate(divide="ignore"):
+        return float(np.log(false[root]) - np.log(true[root]))
 
 
 def _negated(function: Function) -> Function:

@@ -10,6 +10,7 @@ import numpy as np
 from .jit import Buffer, Floats, Ints, Kernel
 
 TERMINAL_LEVEL = 2**30
+_SMALL = 1500  # nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +87,28 @@ class Forest:
         numpy takes a small diagram through all cases at once, so it needs no compiler; a large
         one goes through the compiled kernel case by case, which keeps it in the processor's cache.
         """
-        if len(self.diagram) > 1500 or cases < 16:
+        if len(self.diagram) > _SMALL or cases < 16:
             return iter(range(cases))
         width = 2_000_000 // len(self.diagram)
         return (slice(start, start + width) for start in range(0, cases, width))
+
+    def top_probabilities(self, p: Floats, q: Floats) -> Floats:
+        """For matrices with a row for each case."""
+        diagram, top = self.diagram, np.empty(len(p))
+        width = min(len(p), 32, 2**24 // len(diagram))
+        if len(diagram) <= _SMALL or width < 4:
+            for rows in self.batches(len(p)):
+                top[rows] = self.evaluate(p[rows].T, q[rows].T).p[-1]
+            return top
+        true, false = np.zeros((2, len(diagram) * width))
+        true[width : 2 * width] = false[:width] = 1.0
+        for start in range(0, len(p), width):
+            start = min(start, len(p) - width)
+            p_now, q_now = (self.by_level(x[start : start + width].T).ravel() for x in (p, q))
+            arrays = (diagram.level, diagram.high, diagram.low, self.feeds, p_now, q_now)
+            _shannon_abreast(len(true), width, *arrays, true, false)
+            top[start : start + width] = true[self.roots[-1] * width :][:width]
+        return top
 
 
 @dataclass(frozen=True)
@@ -143,6 +162,31 @@ def _shannon(
         if feeds[node] >= 0:
             p[feeds[node]] = true[node]
             q[feeds[node]] = false[node]
+
+
+@Kernel
+def _shannon_abreast(
+    width: int,
+    level: Buffer,
+    high: Buffer,
+    low: Buffer,
+    feeds: Buffer,
+    p: Buffer,
+    q: Buffer,
+    true: Buffer,
+    false: Buffer,
+) -> None:
+    """The same for `width` cases side by side, which the processor takes several at a time."""
+    for node in range(2, len(level)):
+        p_node, q_node = p[level[node] * width :], q[level[node] * width :]
+        for outcome, fed in ((true, p), (false, q)):
+            own = outcome[node * width :]
+            one, zero = outcome[high[node] * width :], outcome[low[node] * width :]
+            for case in range(width):
+                own[case] = p_node[case] * one[case] + q_node[case] * zero[case]
+            if feeds[node] >= 0:
+                for case in range(width):
+                    fed[feeds[node] * width + case] = own[case]
 
 
 def reach(diagram: Diagram, roots: Ints, p: Floats, q: Floats) -> Floats:

@@ -22,7 +22,7 @@ def unions(
 ) -> tuple[Floats, Floats]:
     """Lower and upper bounds by level, equal wherever the budget allows the exact value.
 
-    `slope` is each variable's Birnbaum importance in its module, if the tree is coherent.
+    In a coherent tree, `slope` is at most each variable's Birnbaum importance in its module.
     """
     p, q = values.p.copy(), values.q.copy()
     nodes = _nodes_by_module(sets)

@@ -79,10 +79,7 @@ class CompiledTree:
     def probabilities(self, matrix: ArrayLike, complements: ArrayLike | None = None) -> Floats:
         """The exact probability for each row of a matrix with a column for each event."""
         p, q = checked(matrix, complements, self.events, 2)
-        forest, top = self._forest, np.empty(len(p))
-        for rows in forest.batches(len(p)):
-            top[rows] = forest.evaluate(p[rows].T, q[rows].T).p[-1]
-        return np.minimum(top, 1.0)
+        return np.minimum(self._forest.top_probabilities(p, q), 1.0)
 
     def estimate(
         self, probabilities: ArrayLike, complements: ArrayLike | None = None, seed: int = 0
@@ -103,7 +100,10 @@ class CompiledTree:
         return Estimate(value, low, high, "sampling", sampled.trials)
 
     def birnbaum(self, probabilities: ArrayLike, complements: ArrayLike | None = None) -> Floats:
-        """P(top | event) - P(top | no event) for each event: for a vector, or for each row."""
+        """P(top | event) - P(top | no event) for each event: for a vector, or for each row.
+
+        See `Importance.birnbaum_rounded` for the accuracy of values far below P(top).
+        """
         ndim = 2 if np.ndim(probabilities) == 2 else 1
         p, q = map(np.atleast_2d, checked(probabilities, complements, self.events, ndim))
         forest, slopes = self._forest, np.empty(p.shape)
@@ -133,11 +133,12 @@ class CompiledTree:
         sensitivity = Sensitivity(forest, values)
         sensitivity.restore_digits(self._importance_meter())
         birnbaum = forest.by_event(sensitivity.birnbaum(), count)
+        rounded = forest.by_event(sensitivity.rounded(), count) > 0
         if_false, if_true = (forest.by_event(x, count, top) for x in sensitivity.conditionals())
 
         sets = self._minimal_sets(paths=False) if cut_sets else None
         if isinstance(sets, MinimalSets):
-            slope = sensitivity.slope if self.coherent else None
+            slope = sensitivity.slope * ~sensitivity.cancelled if self.coherent else None
             unions = fussell_vesely.unions(sets.forest, values, slope, self._importance_meter())
             low, high = (forest.by_event(x, count) for x in unions)
         else:
@@ -145,7 +146,7 @@ class CompiledTree:
             low = np.zeros(count)
             if self.coherent:
                 high *= if_true
-                low = np.clip(p * birnbaum, 0.0, high)
+                low = np.clip(p * birnbaum * ~rounded, 0.0, high)
 
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             most = 1.0 if self.coherent else np.inf
@@ -159,7 +160,7 @@ class CompiledTree:
                 rrw=top / if_false,
                 fussell_vesely_low=np.minimum(low / top, most),
                 fussell_vesely_high=np.minimum(high / top, most),
-                birnbaum_rounded=forest.by_event(sensitivity.rounded(), count) > 0,
+                birnbaum_rounded=rounded,
             )
 
     def cut_sets(self) -> MinimalSets:

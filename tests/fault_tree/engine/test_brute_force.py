@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from declarisk_fault_tree.engine import Budget, Gate, Logic, bounds, compile_tree
+from declarisk_fault_tree.engine import Budget, Gate, Logic, bounds, compile_tree, diagram
 
 pytestmark = pytest.mark.usefixtures("either_way")
 
@@ -109,6 +109,8 @@ def test_many_vectors_equal_one_at_a_time(case, rows):
     tree = compile_tree(logic, "top")
     matrix = p * np.random.default_rng(0).random((rows, len(p)))
     assert tree.probabilities(matrix).tolist() == [tree.probability(row) for row in matrix]
+    with mock.patch.object(diagram, "_SMALL", 2):
+        assert tree.probabilities(matrix).tolist() == [tree.probability(row) for row in matrix]
     one_by_one = np.array([tree.birnbaum(row) for row in matrix])
     assert tree.birnbaum(matrix) == pytest.approx(one_by_one, rel=1e-7, abs=1e-15)
 

@@ -71,7 +71,7 @@ def test_past_the_budget_there_is_an_interval_and_no_exact_figure(budget, limit)
     assert tree.estimate([0.2] * 100) == found
 
 
-@pytest.mark.parametrize(("k", "p"), [(2, 0.03), (3, 0.3), (10, 0.95)])
+@pytest.mark.parametrize(("k", "p"), [(2, 0.03), (3, 0.3), (9, 0.95)])
 def test_sampling_intervals_cover_95_percent(k, p):
     tree = compile_tree(vote(k, 10), "top", Budget(steps=0, trials=6400))
     found = [tree.estimate([p] * 10, seed=seed) for seed in range(150)]
@@ -171,3 +171,14 @@ def test_bad_logic_is_refused(build, message):
 def test_bad_probabilities_are_refused(arguments, message):
     with pytest.raises(ValueError, match=message):
         compile_tree(vote(1, 2), "top").probability(*arguments)
+
+
+def test_many_vectors_when_a_large_module_turns_out_not_to_matter():
+    events = [f"e{i}" for i in range(100)]
+    gates = {
+        "large": Gate("vote", events, 40),
+        "no": Gate("not", ["large"]),
+        "top": Gate("vote", ["large", "no", "large", "no"], 2),
+    }
+    tree = compile_tree(Logic(events, gates), "top")
+    assert tree.probabilities(np.full((50, 100), 0.3)).tolist() == [1] * 50
