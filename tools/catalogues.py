@@ -7,6 +7,7 @@ The JSON is {"uk": {"English": "Ukrainian", ...}, "ru": {...}}. Ukrainian covers
 report and the template. Russian is only an input language: sheet names, headers and keywords.
 """
 
+import dataclasses
 import importlib
 import json
 import sys
@@ -19,13 +20,14 @@ from babel.messages.catalog import Catalog
 from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po, write_po
 
-from declarisk import Choice, Quantity, Risk, Text
+from declarisk import Choice, LifeRow, Quantity, Risk, Text
 from declarisk.language import CORE, catalogue_path
 from declarisk.project.loading import GUIDE_SHEET
 from declarisk.registry import installed
+from declarisk.reporting.forms import installed_form
 
 HEADER = "# The translations of {package}. They are model-written; no translator has reviewed them."
-_PROSE_KEYS = {"title", "name", "readings", "guidance", "notice", "label"}
+_PROSE_KEYS = {"title", "name", "readings", "guidance", "notice"}
 
 
 def _keywords(cell_type: Any) -> Iterator[str]:
@@ -55,12 +57,17 @@ def messages(package: str) -> dict[str, list[str]]:
     def own(module: str) -> bool:
         return module.partition(".")[0] == package
 
-    for sheet in (t.sheet for t in registry.row_types if own(t.sheet.module)):
-        names.append(sheet.name)
-        prose.append(sheet.help)
-        for column in sheet.columns.values():
-            names += [column.header, *_keywords(column.type)]
-            prose += [column.help, column.type.unit if isinstance(column.type, Quantity) else ""]
+    sheets = [t.sheet for t in registry.row_types if own(t.sheet.module)]
+    columns = [column for sheet in sheets for column in sheet.columns.values()]
+    if package == CORE:
+        columns += [f.metadata["column"] for f in dataclasses.fields(LifeRow) if f.metadata]
+        forms = [installed_form(registry, name) for name in registry.forms]
+        names += [part for form in forms for slot in form.walk() for part in slot.parts]
+    names += [sheet.name for sheet in sheets]
+    prose += [sheet.help for sheet in sheets]
+    for column in columns:
+        names += [column.header, *_keywords(column.type)]
+        prose += [column.help, column.type.unit if isinstance(column.type, Quantity) else ""]
     for setting, module in registry.settings.modules.items():
         if own(module):
             names += [] if setting.key == "language" else _keywords(setting.type)

@@ -89,4 +89,6 @@ def signatures(assessment: Assessment) -> Iterator[Block]:
     rows = rows or [
         (role, blank, blank, blank, blank[:18]) for role in (_("Prepared by"), _("Approved by"))
     ]
-    yield Signatures("", [_("Role"), _("Position"), _("Name"), _("Signature"), _("Date")], rows)
+    yield Signatures(
+        "", [_("Role"), _("Position"), _("Full name"), _("Signature"), _("Date")], rows
+    )

@@ -48,4 +48,10 @@ class PastAccident(Row, sheet="Past accidents", help="Accidents here or at like 
 class Signatory(Row, sheet="Signatories", help="Who signs the report, on its title page."):
     role: str = column("Role", Text(), "Such as Prepared by, Checked by or Approved by.")
     position: str = column("Position", Text(), "Their position and organisation.", default="")
-    name: str = column("Name", Text(), "Left empty, it is a line to fill in by hand.", default="")
+    name: str = column(
+        "Full name",
+        Text(),
+        "Left empty, it is a line to fill in by hand.",
+        default="",
+        aliases=["Name"],
+    )
