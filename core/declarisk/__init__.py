@@ -47,6 +47,7 @@ if TYPE_CHECKING:
     from declarisk.project.grid import Reader as Reader
     from declarisk.project.life import LifeRow as LifeRow
     from declarisk.project.project import Project as Project
+    from declarisk.project.records import read_row as read_row
     from declarisk.project.rows import Row as Row
     from declarisk.project.rows import column as column
     from declarisk.project.settings import Setting as Setting
@@ -90,6 +91,7 @@ _HOMES = {
     "project.grid": "Files Grid Reader",
     "project.life": "LifeRow",
     "project.project": "Project",
+    "project.records": "read_row",
     "project.rows": "Row column",
     "project.settings": "Setting",
     "reporting.blocks": "Block Bullets Figure Formula Heading Paragraph Picture Table",
