@@ -1,0 +1,167 @@
+"""Event trees, drawn as steps from the initiating event down to the right."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from declarisk import Block, Figure, Paragraph, format_number, translator
+from declarisk_scenarios.event_trees import Path, grouped
+from declarisk_scenarios.sequences import EventTrees
+from declarisk_scenarios.sheets import Branch
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ = translator(__name__)
+# In millimetres.
+WIDTH, START, SCENARIO, FREQUENCY, HEADER, ROW, LETTER = 170.0, 24.0, 28.0, 19.0, 12.0, 9.0, 1.36
+MOST_ROWS, MOST_COLUMNS, MOST_FIGURES = 22, 7, 12
+
+
+@dataclass(frozen=True)
+class Limb:
+    """A branch at one place of the tree. Rows are counted in sequences from the top."""
+
+    branch: Branch
+    row: int
+    parent_row: int
+    probability: float | None
+
+
+@dataclass(frozen=True)
+class Drawing:
+    paths: Sequence[Path]
+    frequencies: Sequence[float]
+    columns: dict[str, int]
+    """Each barrier stands to the right of all that can come before it."""
+    limbs: Sequence[Limb]
+
+
+def figures(trees: EventTrees) -> Iterator[Block]:
+    drawn, left_out = 0, []
+    for name, own in grouped(
+        range(len(trees.paths)), lambda at: trees.paths[at].initiator.id
+    ).items():
+        paths = [trees.paths[at] for at in own]
+        if not paths[0].branches:
+            continue
+        pages = [range(at, min(at + MOST_ROWS, len(own))) for at in range(0, len(own), MOST_ROWS)]
+        if (
+            drawn + len(pages) > MOST_FIGURES
+            or max((columns := _columns(paths)).values()) >= MOST_COLUMNS
+        ):
+            left_out.append(name)
+            continue
+        drawn += len(pages)
+        frequencies = [float(trees.frequencies[at][0]) for at in own]
+        drawing = Drawing(paths, frequencies, columns, list(_limbs(trees, paths, frequencies)))
+        description = paths[0].initiator.description
+        title = f"{name} ({description})" if description else name
+        for rows in pages:
+            caption = _("Event tree of {name}", name=title)
+            if rows.start:
+                caption = _("Event tree of {name}, continued", name=name)
+            draw, height = partial(_draw, drawing, rows), HEADER + ROW * len(rows) + 2
+            yield Figure(caption, draw, height=height, diagram=True, topic="scenarios")
+    if left_out:
+        names = ", ".join(left_out[:10]) + (", …" if left_out[10:] else "")
+        text = _(
+            "Too large or too many to draw, and listed as sequences only: {names}.", names=names
+        )
+        yield Paragraph(text, topic="scenarios")
+
+
+def _columns(paths: Sequence[Path]) -> dict[str, int]:
+    columns: dict[str, int] = {}
+    moved = True
+    while moved:
+        moved = False
+        for path in paths:
+            least = 0
+            for branch in path.branches:
+                if columns.get(branch.barrier, -1) < least:
+                    columns[branch.barrier], moved = least, True
+                least = columns[branch.barrier] + 1
+    return columns
+
+
+def _limbs(
+    trees: EventTrees, paths: Sequence[Path], frequencies: Sequence[float]
+) -> Iterator[Limb]:
+    rows: dict[tuple[int, ...], list[int]] = {}
+    for row, path in enumerate(paths):
+        for depth in range(len(path.branches) + 1):
+            rows.setdefault(tuple(map(id, path.branches[:depth])), []).append(row)
+    for way, own in rows.items():
+        if way:
+            branch, parent = paths[own[0]].branches[len(way) - 1], rows[way[:-1]]
+            probability, reached = trees.probability(branch), sum(frequencies[at] for at in parent)
+            if probability is None and reached:
+                probability = sum(frequencies[at] for at in own) / reached
+            yield Limb(branch, own[0], parent[0], probability)
+
+
+def _fit(text: str, width: float, lines: int = 1) -> str:
+    letters = max(int((width - 1.5) / LETTER), 3)
+    wrapped = textwrap.wrap(text, letters) if lines > 1 else [text]
+    kept = wrapped[:lines]
+    if kept and (len(wrapped) > lines or len(kept[-1]) > letters):
+        kept[-1] = kept[-1][: letters - 1] + "…"
+    return "\n".join(kept)
+
+
+def _draw(drawing: Drawing, rows: range, axes: Axes) -> None:
+    from matplotlib.collections import LineCollection
+    from matplotlib.patches import Rectangle
+
+    count, end = max(drawing.columns.values()) + 1, WIDTH - SCENARIO - FREQUENCY
+    step, bottom = (end - START) / count, HEADER + ROW * len(rows) + 2
+    names = grouped(drawing.columns, lambda barrier: str(drawing.columns[barrier]))
+
+    def y(row: int) -> float:
+        return min(max(HEADER + ROW * (row - rows.start + 0.6), HEADER), bottom)
+
+    def write(x: float, height: float, text: str, **style: Any) -> None:
+        axes.text(x, height, text, **{"fontsize": 7, "va": "center"} | style)
+
+    edges = [0, *(START + step * at for at in range(count)), end, WIDTH - FREQUENCY, WIDTH]
+    titles = [" / ".join(names[str(at)]) for at in range(count)]
+    titles = [_("Initiating event"), *titles, _("Scenario"), _("Frequency, /year")]
+    for left, right, title in zip(edges, edges[1:], titles, strict=False):
+        axes.add_patch(Rectangle((left, 0), right - left, HEADER - 1, fc="C0", ec="white", lw=0.8))
+        write(
+            (left + right) / 2,
+            HEADER / 2 - 0.5,
+            _fit(title, right - left, 3),
+            ha="center",
+            color="white",
+        )
+    guides = [[(x, HEADER), (x, bottom)] for x in edges[1:-1]]
+    axes.add_collection(LineCollection(guides, colors="0.88", linewidths=0.5))
+    lines = []
+    if not rows.start:
+        lines.append([(0.5, y(0)), (START, y(0))])
+        write(1, y(0) - 2, _fit(drawing.paths[0].initiator.id, START), weight="bold")
+        write(1, y(0) + 2.2, format_number(sum(drawing.frequencies)), color="0.3")
+    for limb in drawing.limbs:
+        if limb.row < rows.start or limb.parent_row >= rows.stop:
+            continue
+        column = drawing.columns[limb.branch.barrier]
+        left, height = START + step * column, y(limb.row)
+        lines.append([(left, y(limb.parent_row)), (left, height)])
+        if limb.row in rows:
+            right = START + step * drawing.columns.get(limb.branch.leads_to, count)
+            lines.append([(left, height), (right, height)])
+            shared = len(names[str(column)]) > 1
+            label = f"{limb.branch.label} ({limb.branch.barrier})" if shared else limb.branch.label
+            write(left + 1, height - 2, _fit(label, right - left))
+            if limb.probability is not None:
+                write(left + 1, height + 2.2, format_number(limb.probability), color="0.3")
+    axes.add_collection(LineCollection(lines, colors="C0", linewidths=1, capstyle="projecting"))
+    for row in rows:
+        write(end + 1.2, y(row), _fit(drawing.paths[row].scenario, SCENARIO - 2, 2), weight="bold")
+        write(WIDTH - 1, y(row), format_number(drawing.frequencies[row]), ha="right")
