@@ -45,18 +45,19 @@ def core_sheets() -> list[type[Row]]:
 
 @hookimpl
 def declarisk_readers() -> list[Reader]:
-    from declarisk.project.formats.csv_folder import read_tables
-    from declarisk.project.formats.xlsx import read_workbooks
+    from declarisk.project.formats.csv_folder import SUFFIXES, read_tables
+    from declarisk.project.formats.workbooks import read_workbooks
     from declarisk.project.grid import Reader
 
     def write_workbook(project: Project) -> bytes:
-        from declarisk.project.starters import project_workbook
+        from declarisk.project.conversion import plain_workbook
 
-        return project_workbook(project)
+        return plain_workbook(project)
 
     return [
-        Reader("Excel workbooks", (".xlsx", ".xlsm"), read_workbooks, write_workbook),
-        Reader("CSV tables", (".csv", ".tsv"), read_tables),
+        Reader("Excel workbooks", (".xlsx",), read_workbooks, write_workbook),
+        Reader("other workbooks", (".xlsm", ".xlsb", ".xls", ".ods"), read_workbooks),
+        Reader("CSV tables", SUFFIXES, read_tables),
     ]
 
 

@@ -17,14 +17,19 @@ from declarisk.cli import options
 def convert(
     sources: tuple[Path, ...], target: Path, settings: dict[str, str], plugins: tuple[Path, ...]
 ) -> None:
-    """Write a project in another format."""
-    from declarisk.atomic import write_files
-    from declarisk.pipeline import load
-    from declarisk.reporting.outputs import refuse_overwriting_input
+    """Write a project as a workbook, a folder of CSV files, or a model file.
 
+    The ending of OUT chooses the format; a name without one is a folder. Several inputs, and the
+    files that they include, become one project.
+    """
+    from declarisk.cli.terminal import print_warnings
+    from declarisk.pipeline import load
+    from declarisk.project import conversion
+    from declarisk.registry import registry_with
+    from declarisk.results.notes import Caveat
+
+    conversion.refuse_unwritable(target, registry_with(plugins))
     project = load(*sources, settings=settings, plugins=plugins)
-    refuse_overwriting_input(project, [target])
-    write = project.registry.readers[target.suffix.lower()].write
-    assert write is not None
-    write_files({target: write(project)})
+    of_input = dict.fromkeys(note.text for note in project.notes if isinstance(note, Caveat))
+    print_warnings([*of_input, *conversion.convert(project, target)])
     click.echo(f"Wrote {target}")

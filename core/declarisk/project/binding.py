@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
-import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Any
 
 from declarisk.language import translator
 from declarisk.problems import Problem
 from declarisk.project.cells import Context, Quantity, Whole, as_text
-from declarisk.project.grid import Grid, Unreadable, Value
-from declarisk.project.names import Names
+from declarisk.project.grid import Grid, Unreadable, Value, WithUnit
+from declarisk.project.grid import is_empty as is_empty
+from declarisk.project.headers import header_names as header_names
+from declarisk.project.leftovers import AS_NOTES, hidden_parts, unknown_headers, unread_cells
 from declarisk.project.notation import CellError
-from declarisk.project.rows import Column, Layout, Row, Sheet
+from declarisk.project.rows import Column, Layout, Row
+from declarisk.project.table import Table
 from declarisk.results.notes import Assumption, Caveat, Note
 
 _ = translator(__name__)
-_UNIT_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*", re.DOTALL)
+Readers = Sequence[tuple[Column, int, Context]]
 
 
 @dataclass
@@ -32,84 +34,83 @@ class Bound:
     lost_keys: list[str] = field(default_factory=list)
     """IDs of rows too faulty to keep, so that links to them raise no second error."""
     unread: bool = False
-    """The headers were too faulty for any row to be read."""
+    """Faults of its layout left rows unread, so that the sheet's IDs are not all known."""
 
-
-def is_empty(value: Value) -> bool:
-    return value is None or (isinstance(value, str) and not value.strip())
-
-
-@cache
-def header_names(sheet: Sheet) -> Names[Column]:
-    return Names((c, c.header, c.aliases, sheet.module) for c in sheet.columns.values())
+    def take(self, findings: Iterable[Problem | Note]) -> None:
+        for finding in findings:
+            if isinstance(finding, Problem):
+                self.problems.append(finding)
+            else:
+                self.notes.append(finding)
 
 
 def bind(grid: Grid, row_type: type[Row], context: Context, prefix: str = "") -> Bound:
     bound = Bound()
-    filled = [at for at, cells in enumerate(grid.rows) if not all(map(is_empty, cells))]
-    if not filled:
+    table = Table.on(grid, row_type.sheet)
+    if table is None:
         return bound
-    header_line, *lines = filled
-    found = _read_headers(grid, header_line, row_type, bound)
-    if bound.unread:
+    context = replace(context, module=row_type.sheet.module)
+    readers = [(column, at, replace(context, unit=unit)) for column, at, unit in table.columns]
+    bound.take(unknown_headers(table))
+    bound.take(_header_problems(table, readers))
+    if bound.problems:
+        # The other cells are still read, so that one run shows all of their faults.
+        bound.unread = True
+        sound = {problem.place for problem in bound.problems}.isdisjoint
+        for line, cells in table.body(context) if len(readers) > 1 else ():
+            for cell, reader in zip(cells, readers, strict=True):
+                if not is_empty(cell) and sound([grid.place(table.header_line, reader[1])]):
+                    _values(grid, line, [cell], [reader], bound.problems)
         return bound
-    units = {column.name: unit for column, _at, unit in found}
-    positions = {column.name: at for column, at, _unit in found}
-    layout = bound.layout = Layout(grid, header_line, positions, units, prefix)
-    module = row_type.sheet.module
-    columns = [(c, at, replace(context, unit=unit, module=module)) for c, at, unit in found]
-    for line in lines:
-        _read_row(layout, line, row_type, columns, bound)
-    for column, at, unit in found:
-        if not unit and isinstance(column.type, Quantity) and column.type.kind.unit:
-            _note_assumed_unit(grid, lines, at, column, row_type, bound)
+    positions = {column.name: at for column, at, _unit in table.columns}
+    units = {column.name: unit for column, _at, unit in table.columns}
+    layout = bound.layout = Layout(grid, table.header_line, positions, units, prefix)
+    lines = []
+    for line, cells in table.body(context):
+        lines.append(line)
+        values, whole = _values(grid, line, cells, readers, bound.problems)
+        if whole:
+            bound.rows.append(row_type(origin=(layout, line), **values))
+        elif isinstance(key := values.get(row_type.sheet.key or ""), str):
+            bound.lost_keys.append(key)
+    bound.unread = bool(table.problems)
+    bound.take([*table.problems, *table.caveats])
+    if grid.lines is None:
+        bound.take(unread_cells(table, lines))
+        bound.take(hidden_parts(table, lines))
+        bound.take(_rows_above(table, readers))
+        bound.take(_assumed_units(table, lines))
     return bound
 
 
-def _read_headers(
-    grid: Grid, line: int, row_type: type[Row], bound: Bound
-) -> list[tuple[Column, int, str]]:
-    names = header_names(row_type.sheet)
-    found: dict[str, tuple[Column, int, str]] = {}
-    for at, cell in enumerate(grid.rows[line]):
-        if is_empty(cell) or as_text(cell).startswith("#"):
-            continue
-        typed, place = as_text(cell), grid.place(line, at)
-        with_unit = _UNIT_IN_BRACKETS.fullmatch(typed)
-        header, unit = with_unit.groups() if with_unit else (typed, "")
-        column = names.find(header)
-        if column is not None and column.name in found:
-            bound.problems.append(Problem(place, f"'{typed}' is there twice", "keep one column"))
-        elif column is not None:
-            found[column.name] = column, at, unit.strip()
-        elif meant := names.near_miss(header):
-            what = f"'{typed}' is not a column of this sheet"
-            bound.problems.append(Problem(place, what, f"did you mean '{meant}'?"))
-        else:
-            text = _("{cell}: the column '{name}' is not read.", cell=place.within_file, name=typed)
-            bound.notes.append(Caveat(text))
-    for column in row_type.sheet.columns.values():
-        if column.required and column.name not in found:
+def _header_problems(table: Table, readers: Readers) -> Iterator[Problem]:
+    grid, line = table.grid, table.header_line
+    first = {column.name: at for column, at, _context in readers}
+    for at, typed, column, _unit in table.headers:
+        if column is not None and first[column.name] != at:
+            what = f"'{typed}' is there twice"
+            if (other := grid.cell(line, first[column.name])) != typed:
+                what = f"'{typed}' and '{other!s}' name the same column"
+            yield Problem(grid.place(line, at), what, f"keep one column or, {AS_NOTES}")
+    for column, at, context in readers:
+        try:
+            if context.unit:
+                column.type.check_header(context)
+        except CellError as error:
+            yield Problem(grid.place(line, at), error.what, error.remedy)
+    for column in table.sheet.columns.values():
+        if column.required and column.name not in first:
             what = f"the column '{column.header}' is missing"
-            bound.problems.append(Problem(grid.place(line, 0), what, "add it to the header row"))
-    bound.unread = bool(bound.problems)
-    return list(found.values())
+            yield Problem(grid.place(line, table.headers[0].at), what, "add it to the header row")
 
 
-def _read_row(
-    layout: Layout,
-    line: int,
-    row_type: type[Row],
-    columns: list[tuple[Column, int, Context]],
-    bound: Bound,
-) -> None:
-    cells = layout.grid.rows[line]
-    raw = [cells[at] if at < len(cells) else None for _column, at, _context in columns]
-    if all(map(is_empty, raw)):
-        return
+def _values(
+    grid: Grid, line: int, cells: Sequence[Value], readers: Readers, problems: list[Problem]
+) -> tuple[dict[str, Any], bool]:
+    """The meaning of a row's cells, and whether the row is sound enough to keep."""
     values: dict[str, Any] = {}
     whole = True
-    for value, (column, at, context) in zip(raw, columns, strict=True):
+    for value, (column, at, context) in zip(cells, readers, strict=True):
         try:
             if isinstance(value, Unreadable):
                 raise CellError(value.what, value.remedy)
@@ -118,26 +119,41 @@ def _read_row(
             elif column.required:
                 raise CellError(f"'{column.header}' is empty", f"give {column.type.describe()}")
         except CellError as error:
-            bound.problems.append(Problem(layout.grid.place(line, at), error.what, error.remedy))
+            problems.append(Problem(grid.place(line, at), error.what, error.remedy))
             # A faulty number reads as NaN, so that the rest of its row can still be checked.
             values[column.name] = math.nan
             whole &= isinstance(column.type, Quantity | Whole)
-    if whole:
-        bound.rows.append(row_type(origin=(layout, line), **values))
-    elif isinstance(key := values.get(row_type.sheet.key or ""), str):
-        bound.lost_keys.append(key)
+    return values, whole
 
 
-def _note_assumed_unit(
-    grid: Grid, lines: list[int], at: int, column: Column, row_type: type[Row], bound: Bound
-) -> None:
-    assert isinstance(column.type, Quantity)
-    cells = (grid.rows[line][at] for line in lines if at < len(grid.rows[line]))
-    if grid.lines is None and any(as_text(c)[-1:].isdigit() for c in cells if not is_empty(c)):
-        text = _(
-            "{sheet}, column '{name}': numbers without a unit are read in {unit}.",
-            sheet=grid.name,
-            name=translator(row_type.sheet.module)(column.header),
-            unit=_(column.type.unit),
-        )
-        bound.notes.append(Assumption(text))
+def _rows_above(table: Table, readers: Readers) -> Iterator[Caveat]:
+    """Rows that would be sound under the header. Sorting a table with its header puts them there."""
+    grid = table.grid
+    for line in range(table.header_line):
+        cells = [grid.cell(line, at) for _column, at, _context in readers]
+        problems: list[Problem] = []
+        _values(grid, line, cells, readers, problems)
+        if not problems and sum(not is_empty(cell) for cell in cells) > 1:
+            cell = grid.place(line, readers[0][1]).within_file
+            yield Caveat(_("{cell}: the row stands above the header, and is not read.", cell=cell))
+
+
+def _assumed_units(table: Table, lines: Sequence[int]) -> Iterator[Assumption]:
+    for column, at, unit in table.columns:
+        if unit or not isinstance(column.type, Quantity) or not column.type.kind.unit:
+            continue
+        if any(_is_bare_number(table.grid.cell(line, at)) for line in lines):
+            yield Assumption(
+                _(
+                    "{sheet}, column '{name}': numbers without a unit are read in {unit}.",
+                    sheet=table.grid.name,
+                    name=translator(table.sheet.module)(column.header),
+                    unit=_(column.type.unit),
+                )
+            )
+
+
+def _is_bare_number(cell: Value) -> bool:
+    if isinstance(cell, str):
+        return as_text(cell)[-1:].isdigit() and not any(sign in cell for sign in "@:")
+    return isinstance(cell, int | float) and not isinstance(cell, WithUnit)

@@ -8,20 +8,29 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Generic, TypeVar
 
-from declarisk.language import CORE, N_, translator
+from declarisk.language import CORE, INPUT_LANGUAGES, N_, lookup, translator
 from declarisk.problems import InputError
-from declarisk.project.grid import Files, Percent, Value
+from declarisk.project.dates import stated_order
+from declarisk.project.grid import Files, Percent, Value, WithUnit
 from declarisk.project.names import Names
 from declarisk.project.notation import CellError, Notation
+from declarisk.project.unit_text import (
+    counts_pieces,
+    is_unit,
+    plain_signs,
+    shifted,
+    split_multiplier,
+)
 from declarisk.units import EXAMPLES, AmbiguousUnit, Kind, unit_factor
 
 _ = translator(__name__)
 T = TypeVar("T")
 MOST_PIXELS = 50_000_000
+_AS_TEXT = "format the cell as text and type it again"
 _INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\u200b\ufeff\ufffe\uffff]")
 
 
@@ -31,6 +40,7 @@ class Context:
 
     notation: Notation = field(default_factory=Notation)
     language: str = "en"
+    """The language that the file is written in; empty if it mixes two."""
     files: Files | None = None
     unit: str = ""
     """The unit that the header gives in brackets."""
@@ -63,6 +73,12 @@ class CellType(Generic[T]):
         """What to type, in a few words."""
         raise NotImplementedError
 
+    def check_header(self, context: Context) -> None:
+        """Raise `CellError` if the cells cannot honour what the header's brackets hold."""
+        if len(context.unit) > 1 and is_unit(context.unit):
+            what = f"the header gives the unit '{context.unit}', but this column takes no number"
+            raise CellError(what, "take the unit out of the header")
+
 
 def as_text(value: Value) -> str:
     """A cell as the text that Excel shows: 101, not 101.0."""
@@ -70,6 +86,8 @@ def as_text(value: Value) -> str:
         raise CellError("a picture lies on this cell", "move it, or type text here")
     if isinstance(value, Percent):
         return f"{100 * value:.13g} %"
+    if isinstance(value, WithUnit):
+        return f"{value:.15g} {value.unit}"
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, float):
@@ -97,9 +115,9 @@ class Text(CellType[str]):
 
 def _identifier(value: Value) -> str:
     if isinstance(value, datetime.date):
-        raise CellError(
-            "a date stands here, not an ID", "format the cell as text and type it again"
-        )
+        raise CellError("a date stands here, not an ID", _AS_TEXT)
+    if isinstance(value, int | float) and abs(value) >= 1e15:
+        raise CellError("the ID is stored as a number, which keeps only 15 digits", _AS_TEXT)
     return " ".join(as_text(value).split())
 
 
@@ -143,6 +161,10 @@ class Links(CellType[tuple[str, ...]]):
 
     def parse(self, value: Value, context: Context) -> tuple[str, ...]:
         text = value if isinstance(value, str) else _identifier(value)
+        if isinstance(value, float) and not value.is_integer():
+            # With a decimal comma, Excel takes the list 1,20 for the number 1.2.
+            what = f"the cell holds the number {text}, which may have been typed as a list of IDs"
+            raise CellError(what, _AS_TEXT)
         names = tuple(name for part in re.split("[,;\n]", text) if (name := _identifier(part)))
         if not names:
             raise CellError(f"'{text}' names nothing", "list the IDs, separated by commas")
@@ -196,19 +218,26 @@ class YesNo(CellType[bool]):
 
 
 def number_and_unit(value: Value, context: Context) -> tuple[float, str]:
-    """A cell's number, and its own unit or else the header's."""
+    """A cell's number, and its own unit or else the header's. A multiplier is in the number."""
     if isinstance(value, datetime.date):
         remedy = "Excel makes a date of 1/3 or 1.5: format the cell as General and type it again"
         raise CellError("a date stands here, not a number", remedy)
     if isinstance(value, Percent):
-        return 100 * value, "%"
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        number, unit = float(value), ""
+        if context.unit and unit_factor(context.unit, Kind.PROBABILITY) not in (0.01, 1.0):
+            what = f"the cell is formatted as per cent, but its header says '{context.unit}'"
+            raise CellError(what, "format it as a number, and see that it shows what you mean")
+        number, unit = shifted(value, 2), "%"
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        number, unit = float(value), value.unit if isinstance(value, WithUnit) else ""
     else:
         number, unit = context.notation.number(as_text(value))
+    if unit and split_multiplier(context.unit)[0]:
+        what = f"'{as_text(value)}' has a unit, and its header has the multiplier '{context.unit}'"
+        raise CellError(what, "write the number alone, or take the multiplier out of the header")
+    places, unit = split_multiplier(unit or context.unit)
     if not math.isfinite(number):
         raise CellError(f"'{as_text(value)}' is too large, or not a number", "type a finite number")
-    return number, unit or context.unit
+    return shifted(number, places) if places else number, unit
 
 
 class Quantity(CellType[float]):
@@ -234,13 +263,28 @@ class Quantity(CellType[float]):
         self.at_most = 1.0 if at_most is None and kind.accepts(Kind.PROBABILITY) else at_most
 
     def parse(self, value: Value, context: Context) -> float:
-        if isinstance(value, str) and value.lstrip().startswith("@"):
-            return Reference(_identifier(value)[1:].strip())
+        if isinstance(value, str) and "@" in value:
+            # Only Excel hides the apostrophe that it needs before an @.
+            text = _identifier(value).lstrip("'’")
+            if text.startswith("@"):
+                return Reference(text[1:].strip())
         number, unit = number_and_unit(value, context)
         factor = self.factor(unit, context)
-        # Per cent is divided, not multiplied by 0.01, so that 7 % is exactly 0.07.
-        converted = number / 100 if factor == 0.01 else number * factor
-        return self.within_limits(float(value) if isinstance(value, Percent) else converted)
+        if factor == 0.01:
+            number = float(value) if isinstance(value, Percent) else shifted(number, -2)
+        elif math.isinf(number := number * factor):
+            raise CellError(f"'{as_text(value)}' is too large", "type a finite number")
+        return self.within_limits(number)
+
+    def check_header(self, context: Context) -> None:
+        try:
+            self.factor(split_multiplier(context.unit)[1], context)
+        except CellError as error:
+            if "год" in context.unit.lower():
+                raise
+            like = f"as in {EXAMPLES[self.kind]}" if self.kind in EXAMPLES else self.unit or "none"
+            remedy = f"a header gives only a unit ({like}) and a multiplier such as ×10⁻⁶"
+            raise CellError(error.what, remedy) from None
 
     def factor(self, unit: str, context: Context) -> float:
         """What a number in `unit` is multiplied by."""
@@ -248,26 +292,41 @@ class Quantity(CellType[float]):
             return 1.0
         if self.kind is Kind.MONEY and unit == context.unit and _is_currency(unit):
             return 1.0
+        if self.kind in (Kind.NUMBER, Kind.COUNT) and self._is_own_unit(unit, context):
+            return 1.0
+        meant = re.sub(r"(?i)\bгод\b", "year", unit) if context.language == "ru" else unit
         try:
-            factor = unit_factor(unit, self.kind, context.language)
+            factor = unit_factor(plain_signs(meant), self.kind, context.language)
         except AmbiguousUnit as error:
-            raise CellError(f"the unit '{unit}' may mean hours or years", str(error)) from None
+            remedy = str(error) if context.language else "write 'h' or 'year'"
+            raise CellError(f"the unit '{unit}' may mean hours or years", remedy) from None
         if factor is None or (self.kind is Kind.NUMBER and self.unit):
             example = EXAMPLES.get(self.kind)
             remedy = f"write it as {example}" if example else "write the number alone"
             raise CellError(f"'{unit}' is not a unit of a {self.kind.words}", remedy)
         return factor
 
-    def within_limits(self, number: float) -> float:
+    def _is_own_unit(self, unit: str, context: Context) -> bool:
+        if not self.unit:
+            return counts_pieces(unit)
+        translations = (lookup(self.unit, context.module, other) for other in INPUT_LANGUAGES)
+        return plain_signs(unit) == plain_signs(self.unit) or (
+            not unit.isascii() and unit in translations
+        )
+
+    def _fault(self, number: float, what: str, remedy: str) -> CellError:
         shown = f"the {self.kind.words} {number:.12g} {self.unit}".rstrip()
+        return CellError(f"{shown} {what}", remedy)
+
+    def within_limits(self, number: float) -> float:
         if self.above is not None and not number > self.above:
-            raise CellError(f"{shown} is not above {self.above:g}", "give a larger value")
+            raise self._fault(number, f"is not above {self.above:g}", "give a larger value")
         if self.at_least is not None and number < self.at_least:
-            raise CellError(f"{shown} is below {self.at_least:g}", "give a larger value")
+            raise self._fault(number, f"is below {self.at_least:g}", "give a larger value")
         if self.at_most is not None and number > self.at_most:
             share = self.at_most == 1 and number <= 100
             remedy = f"did you mean {number:g} %?" if share else "give a smaller value"
-            raise CellError(f"{shown} is above {self.at_most:g}", remedy)
+            raise self._fault(number, f"is above {self.at_most:g}", remedy)
         return number
 
     def describe(self) -> str:
@@ -289,7 +348,7 @@ class Whole(CellType[int]):
 
     def parse(self, value: Value, context: Context) -> int:
         number, unit = number_and_unit(value, context)
-        if unit or not number.is_integer():
+        if (unit and not counts_pieces(unit)) or not number.is_integer():
             raise CellError(
                 f"'{as_text(value)}' is not a whole number", "write it as 3, with no unit"
             )
@@ -298,8 +357,17 @@ class Whole(CellType[int]):
             raise CellError(f"{number:.15g} is {side}", "give a number within that limit")
         return int(number)
 
+    def check_header(self, context: Context) -> None:
+        if not counts_pieces(context.unit):
+            what = f"the header says '{context.unit}', but this column takes a plain whole number"
+            raise CellError(what, "take that out of the header")
+
     def describe(self) -> str:
         return _("a whole number")
+
+
+def is_numeric(cell_type: object) -> bool:
+    return isinstance(cell_type, Quantity | Whole)
 
 
 class Date(CellType[datetime.datetime]):
@@ -311,7 +379,10 @@ class Date(CellType[datetime.datetime]):
         elif isinstance(value, datetime.date):
             moment = datetime.datetime.combine(value, datetime.time())
         elif isinstance(value, str):
-            moment = context.notation.date(as_text(value))
+            notation = context.notation
+            if order := stated_order(context.unit):
+                notation = replace(notation, day_orders=frozenset([order]))
+            moment = notation.date(as_text(value))
         else:
             raise CellError(f"'{as_text(value)}' is not a date", "write it as 2026-03-31")
         return moment.astimezone(datetime.UTC).replace(tzinfo=None) if moment.tzinfo else moment
@@ -360,6 +431,9 @@ class Deferred(CellType[Untyped]):
 
     def parse(self, value: Value, context: Context) -> Untyped:
         return Untyped(value, context)
+
+    def check_header(self, context: Context) -> None:
+        """The type that reads the cell later is given the header's unit."""
 
     def describe(self) -> str:
         return _("a value")

@@ -6,7 +6,7 @@ import datetime
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from declarisk.problems import InputError, Place, Problem
 
@@ -14,10 +14,22 @@ if TYPE_CHECKING:
     from declarisk.project.project import Project
 
 MOST_FILE_BYTES = 200 * 2**20
+_BLANKS = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\x00\u200b\ufeff"
 
 
 class Percent(float):
     """A number that its cell shows as per cent: 0.05, shown as 5 %."""
+
+
+class WithUnit(float):
+    """A number whose cell format prints a unit after it: 2, shown as 2 years."""
+
+    unit: str
+
+    def __new__(cls, number: float, unit: str = "") -> WithUnit:
+        shown = super().__new__(cls, number)
+        shown.unit = unit
+        return shown
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,15 @@ class Unreadable:
 
 Value = str | float | int | bool | datetime.date | bytes | Unreadable | None
 """A raw cell. Bytes are a picture that lies on the cell."""
+
+
+class Span(NamedTuple):
+    """Merged cells: their first and last row and column, counted from 0."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
 @dataclass(frozen=True)
@@ -45,11 +66,28 @@ class Grid:
     rows: Sequence[Sequence[Value]]
     lines: Sequence[int] | None = None
     hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    hidden: bool = False
+    merged: Sequence[Span] = ()
+    pictures: Sequence[tuple[int, int, bytes]] = field(default=(), repr=False)
+    """Each with the row and column of its top left corner. Only a picture column takes one."""
+    separator: str = ""
+    """What separates the fields, if the sheet is a CSV file."""
+    guessed_encoding: str = ""
+    """The code page that a text file was read in, if its bytes leave a doubt."""
+
+    def cell(self, row: int, column: int) -> Value:
+        cells = self.rows[row] if row < len(self.rows) else ()
+        return cells[column] if column < len(cells) else None
 
     def place(self, row: int, column: int) -> Place:
         if self.lines is not None:
             return Place(self.file, self.name, line=self.lines[row])
         return Place(self.file, self.name, f"{column_letters(column)}{row + 1}")
+
+
+def is_empty(value: Value) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip(_BLANKS))
 
 
 def column_letters(column: int) -> str:

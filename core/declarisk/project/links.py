@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from declarisk.language import translator
 from declarisk.problems import Problem, did_you_mean, latin_form, look_alike_difference
 from declarisk.project.cells import Key, Link, Links
+from declarisk.project.names import folded
 from declarisk.project.rows import Row
+from declarisk.results.notes import Caveat
 
+_ = translator(__name__)
 Tables = Mapping[type[Row], Sequence[Row]]
 # Looking for the nearest name is slow in a large project, so only the first faults get one.
 _MOST_HINTS = 30
@@ -68,6 +72,43 @@ def broken_links(
                     if name not in known:
                         hints += 1
                         remedy = f"add it to the {where} sheet, or correct it"
-                        if hints <= _MOST_HINTS:
+                        if _may_be_joined(row, column.name, name):
+                            remedy = "if Excel made one number of a list, type it again as text"
+                        elif hints <= _MOST_HINTS:
                             remedy = did_you_mean(name, known, remedy)
                         yield row.problem(column.name, f"'{name}' is not an ID of {where}", remedy)
+
+
+def _may_be_joined(row: Row, attribute: str, name: str) -> bool:
+    """Excel takes the list 101,102 for the number 101102."""
+    if row.origin is None or not isinstance(getattr(row, attribute), tuple) or len(name) < 5:
+        return False
+    layout, line = row.origin
+    return isinstance(layout.grid.cell(line, layout.columns[attribute]), int | float)
+
+
+def split_names(tables: Tables) -> Iterator[Problem | Caveat]:
+    """Free names, such as a department's, that are spelled in two ways and so make two groups."""
+    for row_type, rows in tables.items():
+        for column in row_type.sheet.columns.values():
+            if not isinstance(column.type, Link) or column.type.sheets:
+                continue
+            first = {getattr(row, column.name): row for row in reversed(rows)}
+            looks: dict[str, str] = {}
+            for name in filter(None, dict.fromkeys(getattr(row, column.name) for row in rows)):
+                other = looks.setdefault(folded(latin_form(name)), name)
+                if other == name:
+                    continue
+                place, where = first[name].at(column.name), first[other].at(column.name).within_file
+                if latin_form(other) == latin_form(name):
+                    what = f"'{name}' cannot be told from {where}"
+                    difference = look_alike_difference(name, other)
+                    yield Problem(place, f"{what}. {difference}", "spell both in one way")
+                else:
+                    text = _(
+                        "{cell}: '{name}' and '{other}' are read as two different names.",
+                        cell=place.within_file,
+                        name=name,
+                        other=other,
+                    )
+                    yield Caveat(text)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
@@ -29,10 +28,10 @@ from declarisk.project.grid import Value
 from declarisk.project.names import Names
 from declarisk.project.notation import CellError
 from declarisk.project.rows import Row, column
+from declarisk.project.unit_text import readings
 from declarisk.units import YEAR, Kind
 
 T = TypeVar("T")
-_UNIT_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +52,15 @@ class Given:
     place: Place
 
 
-class SettingRow(Row, sheet="Project", help="Settings of the whole assessment, one on each row."):
-    setting: str = column("Setting", Text(), "The name of the setting.", aliases=["Key"])
+class SettingRow(
+    Row,
+    sheet="Project",
+    help="Settings of the whole assessment, one on each row.",
+    aliases=["Settings"],
+):
+    setting: str = column(
+        "Setting", Text(), "The name of the setting.", aliases=["Key", "Parameter"]
+    )
     value: Untyped | None = column(
         "Value", Deferred(), "Its value. Leave it empty for the default.", default=None
     )
@@ -112,14 +118,20 @@ class SettingNames(Names[Setting[Any]]):
         spellings = {COLOUR: ["color"]}
         super().__init__((s, s.key, spellings.get(s, ()), module) for s, module in modules.items())
 
+    def named(self, name: str) -> tuple[Setting[Any] | None, str]:
+        """The setting, if there is one, and the unit that follows its name: mission time (years)."""
+        known = ((self.find(key), unit) for key, unit in readings(name))
+        return next((pair for pair in known if pair[0]), (None, ""))
+
     def parse(self, name: str, cell: Untyped) -> tuple[Setting[Any], Any]:
         """The setting of that name, and the cell read as its value."""
-        with_unit = _UNIT_IN_BRACKETS.fullmatch(name)
-        key, unit = with_unit.groups() if with_unit else (name, cell.context.unit)
-        setting = self.find(key)
+        setting, unit = self.named(name)
         if setting is None:
-            raise LookupError(key)
-        context = replace(cell.context, unit=unit, module=self.modules.get(setting, CORE))
+            raise LookupError(name)
+        module = self.modules.get(setting, CORE)
+        context = replace(cell.context, unit=unit or cell.context.unit, module=module)
+        if unit:
+            setting.type.check_header(context)
         value = setting.type.parse(cell.value, context)
         if isinstance(value, Reference):
             raise CellError("a setting cannot refer to a result", "type the number")
@@ -139,18 +151,17 @@ def read_settings(
         *((k, Untyped(v, context), *[Place(f"--set {k}")] * 2) for k, v in overrides.items()),  # type: ignore[list-item]
         *((r.setting, r.value, r.at("setting"), r.at("value")) for r in rows),
     ]
-    emptied = {names.find(key) for key, value in overrides.items() if value in ("", None)}
+    emptied = {names.named(key)[0] for key, value in overrides.items() if value in ("", None)}
     for name, cell, name_place, place in entries:
-        if cell is None or names.find(name) in emptied - {None}:
+        if cell is None or name.startswith("#") or names.named(name)[0] in emptied - {None}:
             continue
         try:
-            setting, value = names.parse(name, replace(cell, context=_in(cell, context.language)))
+            setting, value = names.parse(name, cell)
         except LookupError:
             remedy = names.hint(
                 name, "remove the row, or begin its name with # to keep it as a note"
             )
-            if not name.startswith("#"):
-                problems.append(Problem(name_place, f"'{name}' is not a setting", remedy))
+            problems.append(Problem(name_place, f"'{name}' is not a setting", remedy))
         except CellError as error:
             problems.append(Problem(place, error.what, error.remedy))
         else:
@@ -159,7 +170,3 @@ def read_settings(
                 what = f"'{setting.key}' is already set at {first.within_file}"
                 problems.append(Problem(name_place, what, "keep one row"))
     return given, problems
-
-
-def _in(cell: Untyped, language: str) -> Context:
-    return replace(cell.context, language=language)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import datetime
 import io
+import itertools
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,7 +16,6 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
 
 from declarisk.language import format_value, translator
-from declarisk.project.binding import bind, is_empty
 from declarisk.project.cells import (
     CellType,
     Choice,
@@ -22,30 +23,39 @@ from declarisk.project.cells import (
     Date,
     Deferred,
     Image,
+    Key,
+    Link,
+    Links,
     Quantity,
     Text,
     Whole,
     YesNo,
+    as_text,
 )
-from declarisk.project.grid import Files, Grid, Percent, Unreadable, Value, column_letters
+from declarisk.project.grid import (
+    Files,
+    Grid,
+    Percent,
+    Unreadable,
+    Value,
+    WithUnit,
+    column_letters,
+    is_empty,
+)
 from declarisk.project.guide import add_guide
 from declarisk.project.notation import CellError, Notation
 from declarisk.project.rows import Column, Row, plain_cell
 from declarisk.project.settings import CRITERIA, FORM, Setting, SettingRow
+from declarisk.project.surroundings import table_of
 from declarisk.registry import Registry
+from declarisk.reporting.inputs import header_of as header_of
 from declarisk.spreadsheet import HEADER_FILL, put
 
 _ = translator(__name__)
 _OPTIONAL_FILL = PatternFill("solid", fgColor="DCE4EF")
 _LAST_ROW = 2000
 _PICTURE_HEIGHT = 120
-
-
-def header_of(column: Column, module: str) -> str:
-    """The header as the template writes it, with the unit of a bare number."""
-    unit = column.type.unit if isinstance(column.type, Quantity) else ""
-    translate = translator(module)
-    return translate(column.header) + (f" ({translate(unit)})" if unit else "")
+NOT_IN_TITLES = r"[\[\]:*?/\\\x00-\x1f]|^'|'$"
 
 
 def blank_grids(
@@ -79,23 +89,32 @@ def setting_rows(registry: Registry, settings: Sequence[Setting[Any]]) -> list[l
     return rows
 
 
+def unique_names(grids: Sequence[Grid], forbidden: str, longest: int) -> list[str]:
+    """The grids' names, made fit to name sheets or files, which may not differ by case alone."""
+    names: dict[str, str] = {}
+    for grid in grids:
+        name = stem = re.sub(forbidden, "_", grid.name[:longest]) or "_"
+        numbers = itertools.count(2)
+        while name.casefold() in names:
+            name = f"{stem[: longest - 5]} {next(numbers)}"
+        names[name.casefold()] = name
+    return list(names.values())
+
+
 def workbook_of(grids: Sequence[Grid], registry: Registry, files: Files | None = None) -> bytes:
     """The grids as an Excel workbook, every cell at its own address."""
     book = Workbook()
     book.remove(book.worksheets[0])
     context = Context(Notation.of(grids), files=files)
     declared: dict[str, type[Row]] = {}
-    for grid in grids:
-        page = book.create_sheet(grid.name[:31])
-        row_type = registry.sheets.find(grid.name)
-        layout = bind(grid, row_type, context).layout if row_type else None
-        columns: dict[int, Column] = {}
-        if row_type is not None and layout is not None:
-            declared[page.title] = row_type
-            columns = {at: row_type.sheet.columns[name] for name, at in layout.columns.items()}
-        first = layout.header_line + 1 if layout else 0
+    for grid, title in zip(grids, unique_names(grids, NOT_IN_TITLES, 31), strict=True):
+        page = book.create_sheet(title)
+        row_type, table = registry.sheets.find(grid.name), table_of(grid, registry)
+        columns = {at: column for column, at, _unit in table.columns} if table else {}
+        first = table.header_line + 1 if table else 0
         _fill(page, grid, first, columns, context, registry if row_type is SettingRow else None)
-        if row_type is not None and layout is not None:
+        if row_type is not None and table is not None:
+            declared[page.title] = row_type
             _teach(page, first, columns, row_type.sheet.module)
     add_guide(book, declared, registry)
     stream = io.BytesIO()
@@ -118,16 +137,19 @@ def _fill(
         for at, value in enumerate(cells):
             cell_type = columns[at].type if at in columns and line >= first else None
             if registry and isinstance(cell_type, Deferred):
-                cell_type = _setting_type(page, line, at, str(cells[name_at]), registry)
+                cell_type = _setting_type(page, line, at, str(grid.cell(line, name_at)), registry)
             if is_empty(value):
                 continue
             value = _typed(value, cell_type, context)
             if isinstance(value, bytes):
-                _place_picture(page, line, at, value)
+                place_picture(page, line, at, value)
                 continue
-            put(page, line + 1, at + 1, value).alignment = wrapped
+            cell = put(page, line + 1, at + 1, value)
+            cell.alignment = wrapped
             if isinstance(value, Percent):
-                page.cell(line + 1, at + 1).number_format = "0.0###%"
+                cell.number_format = "0.0###%"
+            elif isinstance(cell_type, Key | Link | Links):
+                cell.number_format = "@"
             widths[at] = max(widths.get(at, 0), len(str(value)))
     for at, width in widths.items():
         page.column_dimensions[column_letters(at)].width = min(max(width + 4, 12), 70)
@@ -136,7 +158,7 @@ def _fill(
 def _setting_type(
     page: Worksheet, line: int, at: int, name: str, registry: Registry
 ) -> CellType[Any] | None:
-    setting = registry.settings.find(name)
+    setting = registry.settings.named(name)[0]
     if setting is None:
         return None
     offered = {CRITERIA: list(registry.criteria), FORM: list(registry.forms)}
@@ -151,11 +173,13 @@ def _typed(value: Value, cell_type: CellType[Any] | None, context: Context) -> A
     """Text that a column reads as a number, a date or a picture becomes one."""
     if isinstance(value, Unreadable):
         return "#N/A"
+    if isinstance(value, WithUnit):
+        return as_text(value)
     try:
         if isinstance(value, str) and isinstance(cell_type, Quantity | Whole | Deferred):
             number, unit = context.notation.number(value)
             # A deferred cell may be a name, such as the type 007, which must keep its spelling.
-            keep = unit or (isinstance(cell_type, Deferred) and value[:2] in ("00", "01"))
+            keep = unit or (isinstance(cell_type, Deferred) and not _is_plain_number(value))
             return value if keep or "/" in value else number
         if isinstance(cell_type, Date | Image):
             typed = cell_type.parse(value, context)
@@ -166,7 +190,11 @@ def _typed(value: Value, cell_type: CellType[Any] | None, context: Context) -> A
     return value
 
 
-def _place_picture(page: Worksheet, line: int, at: int, data: bytes) -> None:
+def _is_plain_number(text: str) -> bool:
+    return bool(re.fullmatch(r"-?(0|[1-9]\d{0,14})(\.\d*[1-9])?(e-\d+)?", text.strip()))
+
+
+def place_picture(page: Worksheet, line: int, at: int, data: bytes) -> None:
     from openpyxl.drawing.image import Image as Drawing
 
     picture = Drawing(io.BytesIO(data))
