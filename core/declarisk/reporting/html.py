@@ -42,7 +42,7 @@ def _template() -> Template:
 
 def _unbroken(text: str) -> Markup:
     """Keep a line from ending at the stroke of a unit, as in "2 /year"."""
-    return Markup(_PER_UNIT.sub(r'<span class="unbroken">\g<0></span>', escape(text)))
+    return Markup(_PER_UNIT.sub(r'<span class="unbroken">\g<0></span>', str(escape(text))))
 
 
 def page(document: Document, address: Address, *, inline_figures: bool) -> str:
