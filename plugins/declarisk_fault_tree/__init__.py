@@ -6,6 +6,7 @@ the command line starts at once.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
     from declarisk_fault_tree.sheets import EventRow as EventRow
     from declarisk_fault_tree.sheets import GateRow as GateRow
     from declarisk_fault_tree.structure import assessed_gates as assessed_gates
+    from declarisk_fault_tree.structure import is_uncertain as is_uncertain
     from declarisk_fault_tree.structure import rows_under as rows_under
+    from declarisk_fault_tree.structure import uncertain_gates as uncertain_gates
 
 DECLARISK_API = 1
 
@@ -32,7 +35,7 @@ _HOMES = {
     "engine": "CompiledTree Gate Logic OverBudget",
     "model": "TreeModel",
     "sheets": "EventRow GateRow",
-    "structure": "assessed_gates rows_under",
+    "structure": "assessed_gates is_uncertain rows_under uncertain_gates",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
 
@@ -51,3 +54,18 @@ def declarisk_methods() -> list[declarisk.Method]:
     from declarisk_fault_tree.method import FaultTree
 
     return [FaultTree()]
+
+
+@declarisk.hookimpl
+def declarisk_readers() -> list[declarisk.Reader]:
+    def read(names: Sequence[str], files: declarisk.Files) -> list[declarisk.Grid]:
+        from declarisk_fault_tree.open_psa.reading import read_models
+
+        return read_models(names, files)
+
+    def write(project: declarisk.Project) -> bytes:
+        from declarisk_fault_tree.open_psa.writing import write_model
+
+        return write_model(project)
+
+    return [declarisk.Reader("Open-PSA", (".xml", ".opsa"), read, write)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from declarisk_fault_tree.expressions import Node, call
-from declarisk_fault_tree.sheets import ALPHA_FACTOR, BETA_FACTOR, MGL, CommonCauseRow
+from declarisk_fault_tree.sheets import ALPHA_FACTOR, BETA_FACTOR, MGL, PHI_FACTOR, CommonCauseRow
 
 MOST_MEMBERS = 10
 """For models with an event for every subset of the members. A beta-factor group has no limit."""
@@ -16,6 +16,8 @@ def shares(group: CommonCauseRow, factors: tuple[Node, ...]) -> dict[int, Node]:
     n = len(group.members)
     if group.model == BETA_FACTOR:
         return {1: call("sub", 1.0, factors[0]), n: factors[0]}
+    if group.model == PHI_FACTOR:
+        return dict(enumerate(factors, start=1))
     split: list[Node]
     if group.model == MGL:
         # ρ_1 ··· ρ_k (1 - ρ_k+1), with ρ_1 = 1 and ρ_n+1 = 0.

@@ -27,7 +27,7 @@ class UncertainInput:
     beta        alpha, beta
     triangular  least, most likely, greatest
     PERT        least, most likely, greatest
-    histogram   lower end; then the upper end and the weight of each bin
+    histogram   lower end; then each bin's upper end and value. Its width is its weight.
     ==========  ==========================================================================
     """
 
@@ -56,9 +56,7 @@ class UncertainInput:
                 return "its least, most likely and greatest values, in that order"
             case "histogram", (low, *bins):
                 if len(bins) % 2 or any(a >= b for a, b in itertools.pairwise([low, *bins[::2]])):
-                    return "a lower end, and then a rising upper end and a weight for each bin"
-                if min(bins[1::2]) < 0 or sum(bins[1::2]) <= 0:
-                    return "weights that are not negative, and not all 0"
+                    return "a lower end, and then a rising upper end and a value for each bin"
         return None
 
     @property
@@ -84,8 +82,8 @@ class UncertainInput:
             case "PERT", (low, mode, high):
                 return (low + 4 * mode + high) / 6
             case "histogram", _:
-                ends, shares = self._bins()
-                return float(shares @ (ends[:-1] + ends[1:]) / 2)
+                values, shares = self._bins()
+                return float(shares @ values)
         return self.arguments[0]
 
     def ppf(self, quantiles: ArrayLike) -> Array:
@@ -112,13 +110,16 @@ class UncertainInput:
                 peak = (mode - low) / (high - low) if high > low else 0.5
                 x = low + (high - low) * betaincinv(1 + 4 * peak, 5 - 4 * peak, u)
             case _:
-                ends, shares = self._bins()
-                x = np.interp(u, np.append(0, np.cumsum(shares)), ends)
+                values, shares = self._bins()
+                x = values[np.searchsorted(np.cumsum(shares)[:-1], u)]
         return np.asarray(x, dtype=float)
 
     def _bins(self) -> tuple[Array, Array]:
-        weights = np.array(self.arguments[2::2])
-        return np.array([self.arguments[0], *self.arguments[1::2]]), weights / weights.sum()
+        """The values in rising order, and the chance of each."""
+        values = np.array(self.arguments[2::2])
+        widths = np.diff([self.arguments[0], *self.arguments[1::2]])
+        order = np.argsort(values)
+        return values[order], widths[order] / widths.sum()
 
 
 def lognormal_sigma(error_factor: float, level: float = 0.95) -> float:

@@ -79,8 +79,8 @@ def _imperfect_test(*arguments: Values) -> Values:
     """A chain over the states working, failed unseen and under repair, stepped from test to test.
 
     A test begins by breaking a working part with probability γ, and lasts π, during which the
-    part fails at λ*. At its end a failure is found with probability σ. A part that comes back from
-    a test or a repair is wrongly restarted, and so failed unseen, with probability ω.
+    part fails at λ*. At its end a failure is found with probability σ. A part under repair is not
+    tested. One that comes back from repair is wrongly restarted, and so failed, with probability ω.
     """
     rate, test_rate, repair_rate, interval, first, broken, length, usable, found, botched, t = (
         np.broadcast_arrays(*(np.asarray(argument, dtype=float) for argument in arguments))
@@ -90,7 +90,7 @@ def _imperfect_test(*arguments: Values) -> Values:
     def matrix(*rows: tuple[Values, Values, Values]) -> Values:
         return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
 
-    def running(rate: Values, time: Values) -> Values:
+    def running(time: Values) -> Values:
         works, left = (1 - botched) * _mended(rate, repair_rate, time), np.exp(-repair_rate * time)
         return matrix(
             (np.exp(-rate * time), failed(rate * time), zero),
@@ -98,16 +98,21 @@ def _imperfect_test(*arguments: Values) -> Values:
             (works, np.maximum(failed(repair_rate * time) - works, 0), left),
         )
 
-    begins = matrix((1 - broken, broken, zero), (zero, one, zero), (zero, zero, one))
-    ends = matrix((1 - botched, botched, zero), (zero, 1 - found, found), (zero, zero, one))
-    test = begins @ running(test_rate, length) @ ends
+    def testing(time: Values, found: Values) -> Values:
+        down = broken + (1 - broken) * failed(test_rate * time)
+        untested = np.moveaxis(running(time)[..., 2, :], -1, 0)
+        return matrix(
+            (1 - down, down * (1 - found), down * found), (zero, 1 - found, found), tuple(untested)
+        )
+
+    test = testing(length, found)
     whole, since = _tests_before(interval, first, t)
-    state, cycle = running(rate, first)[..., :1, :], test @ running(rate, interval - length)
+    state, cycle = running(first)[..., :1, :], test @ running(interval - length)
     left = np.nan_to_num(np.minimum(whole, 2.0**52)).astype(np.int64)
     while left.any():
         state = np.where((left % 2 == 1)[..., None, None], state @ cycle, state)
         cycle, left = cycle @ cycle, left // 2
-    during = (state @ begins @ running(test_rate, since))[..., 0, 1:].sum(-1)
-    after = (state @ test @ running(rate, np.maximum(since - length, 0)))[..., 0, 1:].sum(-1)
+    during = (state @ testing(since, zero))[..., 0, 1:].sum(-1)
+    after = (state @ test @ running(np.maximum(since - length, 0)))[..., 0, 1:].sum(-1)
     down = np.where(since < length, np.where(usable != 0, during, 1.0), after)
     return np.where(_untested(first, t), failed(rate * t), down)

@@ -1,37 +1,43 @@
-"""Fault trees as a method: from rows to results."""
+"""Fault trees as a method. Every run imports this module, so the work is imported where it is done."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
 
-from declarisk import Kind, Method, Model, Output, Project, Risk, Row, Study
-from declarisk_fault_tree import sheets as sheets_
-from declarisk_fault_tree.sheets import CommonCauseRow, EventRow, GateRow, ParameterRow
+from declarisk import Method, Model, Output, Problem, Project, Row, Study
+from declarisk_fault_tree.sheets import SETTINGS, CommonCauseRow, EventRow, GateRow, ParameterRow
 
 
 class FaultTree(Method):
     name = "fault_tree"
     title = "Fault trees"
     sheets = (EventRow, GateRow, ParameterRow, CommonCauseRow)
-    settings = (
-        *(sheets_.CUT_SETS, sheets_.PATH_SETS, sheets_.LISTED_SETS, sheets_.DRAWN_PAGES),
-        *(sheets_.MEMORY, sheets_.STEPS, sheets_.TRIALS, sheets_.TIME_LIMIT),
-    )
+    settings = SETTINGS
+    provides = ("fault trees",)
     position = 30
 
-    def models(self, project: Project) -> Iterable[Model]:
-        from declarisk_fault_tree.structure import assessed_gates, rows_under
+    def check(self, project: Project) -> Iterable[Problem]:
+        from declarisk_fault_tree.checks import problems
 
-        for gate in assessed_gates(project):
-            yield Model(gate.id, rows_under(project, [gate.id]))
+        return problems(project)
+
+    def models(self, project: Project) -> Iterable[Model]:
+        from declarisk_fault_tree.checks import MOST_TOPS
+        from declarisk_fault_tree.structure import assessed_gates, rows_under, unused_rows
+
+        # The first model also gets the rows that nothing uses, so that it can warn of them.
+        unused = unused_rows(project)
+        for gate in assessed_gates(project)[:MOST_TOPS]:
+            yield Model(gate.id, [*rows_under(project, [gate.id]), *unused])
+            unused = []
+        if unused:
+            yield Model("all", unused)
 
     def evaluate(self, study: Study) -> Iterable[Output]:
-        from declarisk_fault_tree.model import TreeModel
+        from declarisk_fault_tree.results import outputs
 
-        model = TreeModel(study, [study.name])
-        value = model.compile(study.name).probability(*model.probabilities())
-        yield study.result("probability", Kind.PROBABILITY, value, study.name, risk=Risk.ACCIDENT)
+        return outputs(study)
 
     def add_redundancy(self, project: Project, row: Row, units: int) -> Project | None:
         if not isinstance(row, EventRow):

@@ -7,12 +7,13 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from declarisk import YEAR, InputError, Study
+from declarisk_fault_tree import quadrature
 from declarisk_fault_tree.common_cause import shares
 from declarisk_fault_tree.compiled import compile_tree
 from declarisk_fault_tree.distributions import Array, UncertainInput
@@ -20,12 +21,10 @@ from declarisk_fault_tree.engine import CompiledTree, Gate, GateKind, Logic
 from declarisk_fault_tree.expressions import Call, Node
 from declarisk_fault_tree.failure_models import Values, failed
 from declarisk_fault_tree.formulas import event_formula, factor_formulas
-from declarisk_fault_tree.sheets import CommonCauseRow, EventRow
+from declarisk_fault_tree.mission import Mission
+from declarisk_fault_tree.sheets import CommonCauseRow, EventRow, ParameterRow
 from declarisk_fault_tree.structure import Structure, inputs_first
 from declarisk_fault_tree.values import REPAIRED, Evaluation, Formulas
-
-if TYPE_CHECKING:
-    from declarisk_fault_tree.mission import Mission
 
 Nature = Literal["fixed", "ageing", "repaired", "initiating"]
 _KINDS: dict[str, GateKind] = {"AND": "and", "INHIBIT": "and", "OR": "or", "VOTE": "vote"}
@@ -48,6 +47,10 @@ class BasicEvent:
     """In a group: its probability as a share of a member's total."""
 
 
+def _cases(draws: Array | None) -> tuple[int, ...]:
+    return () if draws is None else draws.shape[:-1]
+
+
 class TreeModel:
     """Some gates (or events) of a study, whose rows came from `rows_under`.
 
@@ -60,9 +63,10 @@ class TreeModel:
         self.mission_time = study.mission_time
         names = inputs_first(tops, self.structure.inputs)
         reached = set(names)
-        used = self.structure.rows_under(names)
-        parameters = {r.key: r for r in used if self.structure.parameters.get(str(r.key)) is r}
-        self.formulas = Formulas(parameters)  # type: ignore[arg-type]
+        self.rows = self.structure.rows_under(names)
+        self.formulas = Formulas(
+            {row.id: row for row in self.rows if isinstance(row, ParameterRow)}
+        )
         self.nodes: dict[str, Node] = {}
         """The formula of each row of Events."""
         self.events: list[BasicEvent] = []
@@ -103,9 +107,38 @@ class TreeModel:
 
     def mission(self, top: str) -> Mission:
         """A gate over the mission time, with the figure by which it is classified."""
-        from declarisk_fault_tree.mission import Mission
-
         return Mission(self, top)
+
+    def time_grid(self) -> tuple[Array, Array]:
+        """Times and weights that give the mean over the mission of any function of the events."""
+        if all(event.nature in ("fixed", "initiating") for event in self.events):
+            return np.array([self.mission_time]), np.ones(1)
+        times, weights = quadrature.nodes(self.panel_edges)
+        return times.ravel(), weights.ravel() / self.mission_time
+
+    @cached_property
+    def panel_edges(self) -> Array:
+        """Times between which every event's probability is smooth."""
+        try:
+            edges = quadrature.breaks(self.formulas, self._calls, self.mission_time)
+        except quadrature.TooManyTests:
+            tested = (e.rows[0] for e in self.events if e.nature == "repaired")
+            row = min(tested, key=lambda row: row.test_interval or math.inf)
+            what = f"the mission holds more than {quadrature.MOST_TESTS:,} dates of tests"
+            remedy = "shorten it, or give a part that is tested this often a repair time instead"
+            cell = "test_interval" if row.test_interval else "expression"
+            raise InputError(row.problem(cell, what, remedy)) from None
+        varying = [e.nature in ("ageing", "repaired") for e in self.events]
+        return quadrature.refined(edges, lambda times: self.probabilities(times)[0][..., varying])
+
+    def test_dates(self) -> list[Array]:
+        """For each tested part, when its tests begin."""
+        end = float(self.panel_edges[-1])
+        return [dates for dates, _ in quadrature.test_dates(self.formulas, self._calls, end)]
+
+    @cached_property
+    def _calls(self) -> list[Call]:
+        return list(self.formulas.expanded(*self.nodes.values()))
 
     def probabilities(
         self,
@@ -132,7 +165,7 @@ class TreeModel:
         """Each event's frequency a year along the last axis; 0 for all but the initiating ones."""
         matrix = None if draws is None else np.asarray(draws, dtype=float)
         at = Evaluation(self.formulas, self.mission_time, matrix)
-        found = np.zeros((*np.shape(matrix)[:-1], len(self.events)))
+        found = np.zeros((*_cases(matrix), len(self.events)))
         for column, event in enumerate(self.events):
             if event.nature == "initiating":
                 found[..., column] = np.maximum(at.value(self.nodes[event.name]), 0)
@@ -149,9 +182,7 @@ class TreeModel:
         t = np.asarray(self.mission_time if time is None else time, dtype=float)
         matrix = None if draws is None else np.asarray(draws, dtype=float)
         totals = {name: np.asarray(value, dtype=float) for name, value in (given or {}).items()}
-        shape = np.broadcast_shapes(
-            t.shape, np.shape(matrix)[:-1], *(x.shape for x in totals.values())
-        )
+        shape = np.broadcast_shapes(t.shape, _cases(matrix), *(x.shape for x in totals.values()))
         at = Evaluation(self.formulas, t, matrix, ahead)
         typed, computed = self._typed
         p, q = np.empty((2, *shape, len(typed)))

@@ -285,3 +285,4 @@ TIME_LIMIT = Setting[int | None](
     None,
     "The seconds that each stage of a solve may take.",
 )
+SETTINGS = (CUT_SETS, PATH_SETS, LISTED_SETS, DRAWN_PAGES, MEMORY, STEPS, TRIALS, TIME_LIMIT)

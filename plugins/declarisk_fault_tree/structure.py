@@ -4,11 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
-from declarisk import Project, Row, Study
-from declarisk_fault_tree.expressions import ExpressionError, names_in, parse
+from declarisk import Link, Links, Project, Row, Study
+from declarisk_fault_tree.expressions import (
+    DEVIATES,
+    Call,
+    ExpressionError,
+    Node,
+    names_in,
+    parse,
+    walk,
+)
 from declarisk_fault_tree.formulas import factor_formulas, way_of
 from declarisk_fault_tree.sheets import (
     ACCIDENT,
@@ -16,6 +25,7 @@ from declarisk_fault_tree.sheets import (
     EventRow,
     GateRow,
     ParameterRow,
+    UncertainRow,
 )
 
 
@@ -43,14 +53,20 @@ def inputs_first(
     return list(done)
 
 
-def parameters_of(row: EventRow | ParameterRow | CommonCauseRow) -> list[str]:
-    """The IDs of the parameters that a row names."""
+def _typed_formulas(row: Row) -> tuple[Node, ...]:
     with suppress(ExpressionError):
         if isinstance(row, CommonCauseRow):
-            return [name for factor in factor_formulas(row) for name in names_in(factor)]
-        if row.expression:
-            return names_in(parse(row.expression))
-    return [row.parameter] if isinstance(row, EventRow) and row.parameter else []
+            return factor_formulas(row)
+        if isinstance(row, EventRow | ParameterRow) and row.expression:
+            return (parse(row.expression),)
+    return ()
+
+
+def parameters_of(row: EventRow | ParameterRow | CommonCauseRow) -> list[str]:
+    """The IDs of the parameters that a row names."""
+    if isinstance(row, EventRow) and not row.expression:
+        return [row.parameter] if row.parameter else []
+    return [name for node in _typed_formulas(row) for name in names_in(node)]
 
 
 class Structure:
@@ -130,3 +146,46 @@ def rows_under(project: Project, tops: Iterable[str]) -> list[Row]:
 def assessed_gates(project: Project) -> list[GateRow]:
     """The top events, and the other gates that have a role. An empty `role` means an accident."""
     return structure_of(project).assessed
+
+
+def is_uncertain(rows: Iterable[Row]) -> bool:
+    """Whether any of the rows has a distribution, in its own columns or in a formula."""
+    for row in rows:
+        if isinstance(row, UncertainRow) and row.distribution:
+            return True
+        calls = (part for node in _typed_formulas(row) for part in walk(node))
+        if any(isinstance(part, Call) and part.function in DEVIATES for part in calls):
+            return True
+    return False
+
+
+def uncertain_gates(project: Project) -> list[GateRow]:
+    """The assessed gates that rest on an uncertain input."""
+    tree = structure_of(project)
+    if not is_uncertain([*tree.events.values(), *tree.parameters.values(), *tree.groups]):
+        return []
+    return [gate for gate in tree.assessed if is_uncertain(tree.rows_under([gate.id]))]
+
+
+def unused_rows(project: Project) -> list[Row]:
+    """The events that no sheet links to, and the parameters that no other event needs.
+
+    Their references are left out, so that they have no say in the order of the work.
+    """
+    tree = structure_of(project)
+    linked = set(tree.used)
+    for row_type, rows in project.tables.items():
+        for name, column in row_type.sheet.columns.items():
+            sheets = column.type.sheets if isinstance(column.type, Link | Links) else ()
+            if EventRow.sheet.name in sheets and row_type not in (GateRow, CommonCauseRow):
+                cells = (getattr(row, name) or () for row in rows)
+                linked.update(
+                    key for cell in cells for key in ([cell] if isinstance(cell, str) else cell)
+                )
+    if not tree.parameters and linked >= tree.events.keys():
+        return []
+    used = set(map(id, tree.rows_under(linked & tree.events.keys())))
+    idle = (
+        row for row in (*tree.events.values(), *tree.parameters.values()) if id(row) not in used
+    )
+    return [replace(row, **dict.fromkeys(dict(row.references()))) for row in idle]

@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import cast
 
 import numpy as np
 
 from declarisk import InputError, Law, Row
 from declarisk_fault_tree.distributions import Array, UncertainInput
-from declarisk_fault_tree.expressions import DEVIATES, FUNCTIONS, TIME, Call, Name, Node, call, walk
+from declarisk_fault_tree.expressions import (
+    DEVIATES,
+    FUNCTIONS,
+    TIME,
+    Call,
+    Name,
+    Node,
+    call,
+    names_in,
+    walk,
+)
 from declarisk_fault_tree.failure_models import Values, failed, weibull_hazard
 from declarisk_fault_tree.formulas import LAW, parameter_formula
 from declarisk_fault_tree.sheets import ParameterRow
@@ -29,7 +39,7 @@ class Formulas:
         self.histories: list[tuple[Array, Array]] = []
         self.parameters: dict[str, Node] = {}
         self._uses: dict[str, frozenset[str]] = {}
-        self._at_means = Evaluation(self, math.nan)
+        self._at_means = self._latest = Evaluation(self, math.nan)
         for name in inputs_first(parameters, lambda name: parameters_of(parameters[name])):
             row = parameters[name]
             node = self.parameters[name] = self.bound(parameter_formula(row), row)
@@ -80,9 +90,16 @@ class Formulas:
         """The value at the means of the uncertain inputs; NaN if it varies with time."""
         return float(self._at_means.value(node))
 
-    def calls(self, nodes: Iterable[Node]) -> Iterator[Call]:
-        """Every call in some formulas and in the parameters."""
-        for node in dict.fromkeys([*nodes, *self.parameters.values()]):
+    def at(self, time: float) -> Evaluation:
+        if self._latest.time != time:
+            self._latest = Evaluation(self, time)
+        return self._latest
+
+    def expanded(self, *nodes: Node) -> Iterator[Call]:
+        """Every call in some formulas, and in the parameters that they rest on."""
+        named = (name for node in nodes for name in names_in(node))
+        names = inputs_first(named, lambda name: names_in(self.parameters[name]))
+        for node in dict.fromkeys([*nodes, *(self.parameters[name] for name in names)]):
             yield from (part for part in walk(node) if isinstance(part, Call))
 
 
