@@ -67,6 +67,11 @@ def test_a_folder_run_into_itself_twice_and_which_status_wins(desk):
     assert [path.read_bytes() for path in paths] == before
     Path("in/torn.xlsx").write_bytes(before[0][:300])
     assert desk.run(*options).exit_code == 2
+    Path("in/torn.xlsx").unlink()
+    Path("in/portfolio.json").unlink()
+    Path("in/portfolio.json").mkdir()
+    done = desk.run(*options)
+    assert (done.exit_code, "portfolio is not written" in done.stderr) == (2, True)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="signals")

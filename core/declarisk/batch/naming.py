@@ -71,7 +71,8 @@ def output_path(
     """
     may_be_project = f".{format}" in registry.readers
     for path in (folder / f"{name}.{format}", folder / f"{name}{BESIDE_INPUT}.{format}"):
-        is_foreign = may_be_project and path.is_file() and not is_output(path)
+        # Path.is_file() would raise for a name that is too long, which writing reports better.
+        is_foreign = may_be_project and os.path.isfile(path) and not is_output(path)  # noqa: PTH113
         if not is_foreign and path.resolve() not in inputs:
             return path
     what = "this output would replace an input"

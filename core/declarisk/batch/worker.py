@@ -128,29 +128,37 @@ def serve() -> None:
     answers.write(_READY)
     answers.flush()
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
+    busy = threading.Event()
+    threading.Thread(target=_listen, args=(requests, jobs, busy), daemon=True).start()
     modules = 0
-    while True:
-        answer = _attempt(*jobs.get())
+    while job := jobs.get():
+        answer = _attempt(*job)
         sys.stdout.flush()
-        pickle.dump(answer, answers)
-        answers.flush()
-        del answer
+        busy.clear()
+        try:
+            pickle.dump(answer, answers)
+            answers.flush()
+        except OSError:
+            os._exit(1)
+        del job, answer
         # Figures and pages are held in cycles. What was imported is set apart from later passes.
         gc.collect()
         if modules != (modules := len(sys.modules)):
             gc.freeze()
 
 
-def _listen(requests: IO[bytes], jobs: queue.SimpleQueue[Any]) -> None:
+def _listen(requests: IO[bytes], jobs: queue.SimpleQueue[Any], busy: threading.Event) -> None:
     """The pipe closes when the parent ends in any way, and then so does this process."""
     try:
-        while True:
-            jobs.put(pickle.load(requests))
-    except EOFError:
-        os._exit(0)
+        with suppress(EOFError):
+            while True:
+                job = pickle.load(requests)
+                busy.set()
+                jobs.put(job)
     finally:
-        os._exit(1)
+        if busy.is_set():
+            os._exit(1)
+        jobs.put(None)
 
 
 def _attempt(function: Callable[[A], T], argument: A) -> T | Delivery:

@@ -12,12 +12,15 @@ from typing import TYPE_CHECKING
 import click
 
 from declarisk.cli import options
+from declarisk.problems import InputError
 
 if TYPE_CHECKING:
     from declarisk.batch.job import Job
     from declarisk.batch.running import Destination, Entry
 
 CLASSES = ("acceptable", "conditional", "unacceptable")
+# A missing verdict outweighs a bad one.
+PRECEDENCE = (options.FAULT, options.BAD_INPUT, options.CLASS_REACHED, options.DONE)
 
 
 @click.command()
@@ -91,11 +94,13 @@ def run(
         names = unique_names(found.projects)
         work = [Job(n, (path,), request) for n, path in zip(names, found.projects, strict=True)]
     if scheduler is None and (merge or not found.is_batch):
-        entries = [_run_one(work[0], Destination(request, work, recorded=resume), jobs)]
+        entry = _run_one(work[0], Destination(request, work, recorded=resume), jobs)
+        statuses = {_status(entry, fail_on)}
     else:
         destination = Destination(request, work, recorded=True)
         entries = _run_many(work, destination, jobs, resume, scheduler)
-    click.get_current_context().exit(_exit_status(entries, fail_on))
+        statuses = {_write_portfolio(entries, destination), *(_status(e, fail_on) for e in entries)}
+    click.get_current_context().exit(min(statuses, key=PRECEDENCE.index))
 
 
 def _run_one(job: Job, destination: Destination, cores: int) -> Entry:
@@ -122,9 +127,7 @@ def _run_one(job: Job, destination: Destination, cores: int) -> Entry:
 def _run_many(
     jobs: Sequence[Job], destination: Destination, cores: int, resume: bool, scheduler: str | None
 ) -> list[Entry]:
-    from declarisk.atomic import write_files
-    from declarisk.batch.naming import PORTFOLIO
-    from declarisk.batch.portfolio import portfolio_json, portfolio_workbook, worst_first
+    from declarisk.batch.portfolio import worst_first
     from declarisk.batch.running import run_batch
     from declarisk.cli.batch_terminal import batch_progress, print_errors, print_portfolio
 
@@ -148,13 +151,27 @@ def _run_many(
     entries = worst_first(entries)
     print_errors(entries)
     print_portfolio(entries)
-    files = {
-        destination.path(PORTFOLIO, "xlsx"): portfolio_workbook(entries),
-        destination.path(PORTFOLIO, "json"): portfolio_json(entries),
-    }
-    write_files(files)
-    click.echo(f"Wrote {' and '.join(map(str, files))}, beside each project's outputs.")
     return entries
+
+
+def _write_portfolio(entries: Sequence[Entry], destination: Destination) -> int:
+    from declarisk.atomic import write_files
+    from declarisk.batch.naming import PORTFOLIO
+    from declarisk.batch.portfolio import portfolio_json, portfolio_workbook
+    from declarisk.cli.terminal import print_problems
+
+    try:
+        files = {
+            destination.path(PORTFOLIO, "xlsx"): portfolio_workbook(entries),
+            destination.path(PORTFOLIO, "json"): portfolio_json(entries),
+        }
+        write_files(files)
+    except InputError as error:
+        print_problems(error.problems)
+        click.echo("The portfolio is not written; --resume writes it with no new work.", err=True)
+        return options.BAD_INPUT
+    click.echo(f"Wrote {' and '.join(map(str, files))}, beside each project's outputs.")
+    return options.DONE
 
 
 @contextmanager
@@ -168,13 +185,6 @@ def _stoppable() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGTERM, before)
-
-
-def _exit_status(entries: Sequence[Entry], fail_on: str | None) -> int:
-    """A missing verdict outweighs a bad one: a fault wins, then bad input, then `--fail-on`."""
-    statuses = {_status(entry, fail_on) for entry in entries}
-    order = (options.FAULT, options.BAD_INPUT, options.CLASS_REACHED)
-    return next((status for status in order if status in statuses), options.DONE)
 
 
 def _status(entry: Entry, fail_on: str | None) -> int:
