@@ -10,6 +10,7 @@ from declarisk.project.formats.package import Package
 from declarisk.project.formats.survey import (
     NO_SAVED_VALUE,
     PER_CENT,
+    RAISED,
     Survey,
     duration_text,
     error_cell,
@@ -29,9 +30,10 @@ def survey_ods(package: Package) -> list[Survey]:
 
 
 class _Styles:
-    """The unit that each cell style prints after a number."""
+    """The unit that each cell style prints after a number, and the styles of superscripts."""
 
     def __init__(self) -> None:
+        self.raised: set[str] = set()
         self._suffixes: dict[str, str] = {}
         self._formats: dict[str, str] = {}
         self._name, self._in_suffix = "", False
@@ -44,6 +46,8 @@ class _Styles:
             self._formats[self._name] = attributes.get("style:data-style-name", inherited)
         elif tag in ("number", "scientific-number"):
             self._suffixes[self._name] = ""
+        elif re.match("super|[1-9]", attributes.get("style:text-position", "")):
+            self.raised.add(self._name)
 
     def end(self, tag: str) -> None:
         self._in_suffix = False
@@ -70,11 +74,13 @@ class _Scan:
         self._column_styles: list[str] = []
         self._cell: dict[str, str] | None = None
         self._shown: str | None = None
+        self._in_comment = self._in_raised = self._any_raised = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         hidden = attributes.get("table:visibility", "visible") != "visible"
         if tag in _CELLS:
             self._cell, self._shown, self._spaces = attributes, None, 0
+            self._any_raised = False
         elif self._cell is not None:
             self._within_cell(tag, attributes)
         elif tag == "table":
@@ -96,16 +102,21 @@ class _Scan:
                 self.surveys[-1].hidden_columns.update(range(first, first + width))
 
     def _within_cell(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == "p":
-            self._shown = self._shown or ""
-        elif tag == "s":
+        if tag == "annotation" or self._in_comment:
+            self._in_comment = True
+        elif tag in ("p", "line-break"):
+            self._shown = "" if self._shown is None else f"{self._shown}\n"
+        elif tag in ("s", "tab"):
+            self._shown = f"{self._shown or ''} "
             self._spaces += abs(int(attributes.get("text:c", 1)))
+        elif tag == "span" and attributes.get("text:style-name") in self._styles.raised:
+            self._in_raised = self._any_raised = True
         elif tag == "image" and (part := attributes.get("xlink:href", "")) in self.package:
             self.surveys[-1].pictures.append((self._row, self._column, self.package.read(part)))
 
     def text(self, text: str) -> None:
-        if self._shown is not None:
-            self._shown += text
+        if self._shown is not None and not self._in_comment:
+            self._shown += text.translate(RAISED) if self._in_raised else text
         elif not self.surveys:
             self._styles.text(text)
 
@@ -115,6 +126,10 @@ class _Scan:
             self._note_cells(self._cell, width)
             self._column += width
             self._cell = self._shown = None
+        elif tag == "annotation":
+            self._in_comment = False
+        elif tag == "span":
+            self._in_raised = False
         elif tag == "table-row":
             self._row += self._height
         elif not self.surveys:
@@ -157,7 +172,7 @@ class _Scan:
             days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
             seconds += 60 * (minutes + 60 * (hours + 24 * days))
             return duration_text(-seconds if match[1] else seconds)
-        return None
+        return shown if self._any_raised and cell.get("office:value-type") == "string" else None
 
 
 def _count(attributes: dict[str, str], name: str) -> int:

@@ -12,6 +12,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 from declarisk.project.grid import Grid, Percent, Span, Unreadable, Value, WithUnit
@@ -32,6 +33,8 @@ NO_SAVED_VALUE = Unreadable(
     "the formula has no saved value",
     "open the workbook in Excel or LibreOffice, recalculate it and save it",
 )
+RAISED = str.maketrans("-−–+0123456789", "⁻⁻⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹")
+"""Text formatted as superscript gets these signs: 10 and a raised 5 must not read as 105."""
 _FORMAT_TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|(General|.)', re.DOTALL)
 
 
@@ -55,6 +58,14 @@ def format_unit(code: str) -> str:
         elif not (plain.isascii() and plain.isalpha()):
             suffix += quoted + escaped + plain
     return suffix.strip() if is_unit(suffix) else ""
+
+
+def with_superscripts(text: str, runs: Sequence[tuple[int, bool]]) -> str:
+    """The text, given where each run of one font begins and whether that font is a superscript."""
+    for (start, is_raised), (end, _) in pairwise([*runs, (len(text), False)]):
+        if is_raised:
+            text = text[:start] + text[start:end].translate(RAISED) + text[max(start, end) :]
+    return text
 
 
 def duration_text(seconds: float) -> str:

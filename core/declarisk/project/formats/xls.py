@@ -15,6 +15,7 @@ from declarisk.project.formats.survey import (
     duration_text,
     error_cell,
     format_unit,
+    with_superscripts,
 )
 from declarisk.project.grid import Grid, Span, Value
 
@@ -32,6 +33,7 @@ def read_xls(file: str, data: bytes) -> Iterator[Grid]:
         raise protected(file) if "encrypted" in str(error) else error from None
     formats = [book.format_map.get(style.format_key) for style in book.xf_list]
     codes = [(entry and entry.format_str) or "" for entry in formats]
+    raised_fonts = {at for at, font in enumerate(book.font_list) if font.escapement == 1}
     extent = Extent(file)
     for sheet in book.sheets():
         survey = Survey(
@@ -53,6 +55,9 @@ def read_xls(file: str, data: bytes) -> Iterator[Grid]:
                     rows[row][column] = _value(sheet.cell(row, column), code, book.datemode)
                     if unit := format_unit(code):
                         survey.units[row, column] = unit
+        for (row, column), runs in sheet.rich_text_runlist_map.items():
+            fonts = [(start, font in raised_fonts) for start, font in runs]
+            rows[row][column] = with_superscripts(sheet.cell_value(row, column), fonts)
         yield survey.grid(file, rows, hidden=bool(sheet.visibility))
 
 

@@ -14,28 +14,20 @@ from declarisk.project.formats.survey import (
     Survey,
     error_cell,
     format_unit,
+    with_superscripts,
 )
 from declarisk.project.grid import Span
 
 WORKBOOK = "xl/workbook.bin"
-_ROW, _SHARED_CELL, _STRING, _FORMAT, _STYLE, _COLUMNS, _SHEET, _MERGE = (
-    0,
-    7,
-    19,
-    44,
-    47,
-    60,
-    156,
-    176,
-)
+_ROW, _SHARED_CELL, _COLUMNS, _MERGE = 0, 7, 60, 176
+_STRING, _FONT, _FORMAT, _STYLE, _SHEET = 19, 43, 44, 47, 156
 _BEGIN_CELL_STYLES, _END_CELL_STYLES = 617, 618
 _FILLED_CELLS, _ERROR_CELLS = range(2, 12), (3, 11)
 
 
 def survey_xlsb(package: Package) -> Iterator[Survey]:
     units, extent = _style_units(package), Extent(package.file)
-    strings = _records(package, "xl/sharedStrings.bin")
-    lengths = [len(body) // 2 for kind, body in strings if kind == _STRING]
+    strings = list(_shared_strings(package))
     relations = package.relations(WORKBOOK)
     for kind, body in _records(package, WORKBOOK):
         if kind != _SHEET:
@@ -45,7 +37,7 @@ def survey_xlsb(package: Package) -> Iterator[Survey]:
         if relation is not None and relation.kind == "worksheet":
             survey = Survey(_string(body, after)[0])
             extent.begin(survey.name)
-            _scan(_records(package, relation.part), survey, extent, units, lengths)
+            _scan(_records(package, relation.part), survey, extent, units, strings)
             survey.pictures += floating_pictures(package, relation.part)
             yield survey
 
@@ -55,7 +47,7 @@ def _scan(
     survey: Survey,
     extent: Extent,
     units: Sequence[str],
-    lengths: Sequence[int],
+    strings: Sequence[tuple[int, str]],
 ) -> None:
     row = 0
     for kind, body in records:
@@ -66,9 +58,12 @@ def _scan(
         elif kind in _FILLED_CELLS:
             column, style = struct.unpack_from("<II", body)
             style &= 0xFFFFFF
-            shared = struct.unpack_from("<I", body, 8)[0] if kind == _SHARED_CELL else None
-            extent.reach(row, column, 0 if shared is None else lengths[shared])
-            if kind in _ERROR_CELLS:
+            is_shared = kind == _SHARED_CELL
+            length, raised = strings[struct.unpack_from("<I", body, 8)[0]] if is_shared else (0, "")
+            extent.reach(row, column, length)
+            if raised:
+                survey.replaced[row, column] = raised
+            elif kind in _ERROR_CELLS:
                 survey.replaced[row, column] = error_cell(ERROR_CODES.get(body[8], ""))
             elif style < len(units) and units[style]:
                 survey.units[row, column] = units[style]
@@ -78,6 +73,19 @@ def _scan(
         elif kind == _COLUMNS and body[16] & 1:
             first, last = struct.unpack_from("<II", body)
             survey.hidden_columns.update(range(first, min(last + 1, MOST_COLUMNS)))
+
+
+def _shared_strings(package: Package) -> Iterator[tuple[int, str]]:
+    """The length of each, and its text if it has a superscript."""
+    fonts = (body for kind, body in _records(package, "xl/styles.bin") if kind == _FONT)
+    raised_fonts = {at for at, body in enumerate(fonts) if body[6] == 1}
+    for kind, body in _records(package, "xl/sharedStrings.bin"):
+        if kind == _STRING:
+            text, at = _string(body, 1)
+            count = struct.unpack_from("<I", body, at)[0] if body[0] & 1 else 0
+            runs = struct.iter_unpack("<HH", body[at + 4 : at + 4 + 4 * count])
+            shown = with_superscripts(text, [(start, font in raised_fonts) for start, font in runs])
+            yield len(text), shown if shown != text else ""
 
 
 def _style_units(package: Package) -> list[str]:

@@ -12,6 +12,7 @@ from declarisk.project.formats.pictures import floating_pictures, placed_picture
 from declarisk.project.formats.survey import (
     BUILT_IN_FORMATS,
     NO_SAVED_VALUE,
+    RAISED,
     Survey,
     error_cell,
     format_unit,
@@ -21,7 +22,6 @@ from declarisk.project.grid import Span
 WORKBOOK = "xl/workbook.xml"
 _TRUE = ("1", "true")
 _DIGITS = "0123456789"
-_RAISED = str.maketrans("-−–+0123456789", "⁻⁻⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹")
 # A row of nothing but formatting. A sheet may have a million, which only a pattern skips quickly.
 # The row that follows must state its own number.
 _BARE_ROWS = re.compile(
@@ -99,7 +99,7 @@ class _Book:
 
 
 class _RichText:
-    """Text whose superscript runs stay raised: 10 and a raised 5 must not read as 105."""
+    """Text whose superscript runs stay raised."""
 
     def __init__(self) -> None:
         self._runs: list[str] = []
@@ -116,7 +116,7 @@ class _RichText:
 
     def text(self, text: str) -> None:
         if self._in_text:
-            self._runs.append(text.translate(_RAISED) if self._raised else text)
+            self._runs.append(text.translate(RAISED) if self._raised else text)
 
     def take(self) -> tuple[str, bool]:
         taken = "".join(self._runs), self._any_raised
