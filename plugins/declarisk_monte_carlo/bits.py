@@ -51,11 +51,10 @@ def draw(random: np.random.Generator, p: float, flags: Flags) -> None:
 
 def how_many(random: np.random.Generator, p: float, trials: int) -> int:
     """In how many of the trials an event of probability p occurs."""
-    if p > 1e-6 or not trials:
+    if p > 1e-8:
         return int(random.binomial(trials, p))
-    # A binomial generator forms 1 - p, which loses the digits of so small a p.
-    hits = random.poisson(-math.log1p(-p) * trials)
-    return len(set(random.integers(trials, size=hits).tolist()))
+    # A binomial generator may form 1 - p, and so err by more than Poisson's law, which errs by p.
+    return min(int(random.poisson(p * trials)), trials)
 
 
 def binary_sum(terms: Iterable[Bits]) -> list[Bits]:

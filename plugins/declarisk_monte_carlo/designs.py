@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from declarisk_monte_carlo.bits import Floats
+from declarisk_monte_carlo.sheets import LATIN, SOBOL
 
-LATIN, SOBOL, RANDOM = "Latin hypercube", "Sobol", "random"
 MOST_SOBOL_INPUTS = 21_201
 _EDGE = 2.0**-53
 

@@ -88,7 +88,7 @@ class ForcedTrials:
         shown, repeated = self._shown(failed, every, choices)
         if (down & ~shown).any():
             raise RuntimeError("a trial failed in a way that the importance sampler does not cover")
-        return count(failed, down & ~repeated, trials)
+        return count(failed[self.system.parts], down & ~repeated, trials)
 
     def _patterns(
         self, random: np.random.Generator, trials: int

@@ -12,13 +12,13 @@ import numpy as np
 from declarisk_monte_carlo.cover import cover_of
 from declarisk_monte_carlo.importance import ForcedTrials
 from declarisk_monte_carlo.intervals import CONFIDENCE, Estimate, proportion
+from declarisk_monte_carlo.sheets import MOST_TRIALS
 from declarisk_monte_carlo.system import System
 from declarisk_monte_carlo.trials import PlainTrials, Tally
 
-MOST_TRIALS = 10**15
 MOST_EFFORT = 1e12
 """The most work that a typed number of trials may take: some twenty minutes."""
-_FIRST_EFFORT, _LAST_EFFORT = 5e8, 1e10
+_FIRST_EFFORT, _LAST_EFFORT = 1e8, 1e10
 """For a precision: the work given to plain trials at first, and to the way that is then chosen."""
 _FIRST_BATCH = 1024
 _MOST_THREADS = 4
@@ -67,6 +67,10 @@ class Simulation:
     def best(self) -> Run:
         return self.forced or self.plain
 
+    @property
+    def runs(self) -> dict[str, Run]:
+        return {"plain": self.plain} | ({"importance": self.forced} if self.forced else {})
+
 
 def simulate(
     system: System,
@@ -87,7 +91,7 @@ def simulate(
 
     if goal.sampling == "plain" or (goal.sampling == "automatic" and error is None):
         return Simulation(system, run(plain_trials, _LAST_EFFORT, goal.trials))
-    plain = run(plain_trials, _FIRST_EFFORT / 10 if error is None else _FIRST_EFFORT, goal.trials)
+    plain = run(plain_trials, _FIRST_EFFORT, goal.trials)
     automatic = goal.sampling == "automatic"
     if automatic and plain.reaches(error):
         return Simulation(system, plain)

@@ -37,7 +37,7 @@ def percentile(ascending: Floats, share: float) -> Estimate:
     """The interval runs between two draws, whose places follow from the binomial law."""
     n = len(ascending)
     arm = _Z * math.sqrt(n * share * (1 - share))
-    low, high = math.floor(n * share - arm) - 1, math.ceil(n * share + arm)
+    low, high = round(n * share - arm) - 1, round(n * share + arm)
     value = float(np.quantile(ascending, share))
     return Estimate(value, float(ascending[max(low, 0)]), float(ascending[min(high, n - 1)]))
 

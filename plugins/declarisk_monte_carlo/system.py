@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING
@@ -12,8 +12,6 @@ import numpy as np
 from declarisk_monte_carlo.bits import Bits, at_least
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
     from declarisk_fault_tree import Logic
 
 _OPERATORS = {"and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor}
@@ -35,18 +33,34 @@ class System:
     elements: tuple[str, ...]
     probabilities: tuple[float, ...]
     steps: tuple[Step, ...]
+    lots: int = 0
+    """The last so many elements only pick an initiating event, and are left out of the counts."""
+
+    @property
+    def parts(self) -> slice:
+        return slice(len(self.elements) - self.lots)
 
     @staticmethod
-    def of(logic: Logic, top: str, probabilities: ArrayLike) -> System:
-        """The part of the logic under the gate `top`."""
+    def of(
+        logic: Logic, top: str, given: Mapping[str, float], lots: Collection[str] = ()
+    ) -> System:
+        """The part of the logic under the gate `top`, with its elements in the order typed."""
         names = logic.gates_under(top)
         gates = [logic.gates[name] for name in names]
-        used = {source for gate in gates for source in gate.inputs}
-        given = zip(logic.events, np.asarray(probabilities, float).tolist(), strict=True)
-        elements = {name: p for name, p in given if name in used}
+        met: dict[str, None] = {}
+        stack = [top]
+        while stack:
+            if (name := stack.pop()) not in met:
+                met[name] = None
+                stack += reversed(logic.gates[name].inputs) if name in logic.gates else ()
+        ordered = sorted(
+            (name for name in met if name not in logic.gates), key=lambda name: name in lots
+        )
+        elements = {name: given[name] for name in ordered}
         number = {name: at for at, name in enumerate([*elements, *names])}
         steps = (Step(g.kind, tuple(number[name] for name in g.inputs), g.k) for g in gates)
-        return System(tuple(elements), tuple(elements.values()), tuple(steps))
+        unlisted = sum(name in lots for name in elements)
+        return System(tuple(elements), tuple(elements.values()), tuple(steps), unlisted)
 
     def fails(self, failed: Sequence[Bits], words: int) -> Bits:
         """The trials in which the system fails, from those in which each element does."""

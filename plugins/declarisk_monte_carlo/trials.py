@@ -95,11 +95,12 @@ class PlainTrials:
             failed.append(bits.packed(flags))
         eventful = bits.first(stored, stored + 1)
         down = self.system.fails(failed, len(eventful))
-        quiet, nothing = trials - stored, np.zeros(len(failed), np.int64)
+        parts = failed[self.system.parts]
+        quiet, nothing = trials - stored, np.zeros(len(parts), np.int64)
         # With a negation in the logic, the system may be down though nothing has failed.
         hits = quiet if bits.unpacked(down)[stored] else 0
         rest = Tally(quiet, hits, nothing, nothing, nothing, np.append(quiet, nothing))
-        return count(failed, down & eventful, stored) + rest
+        return count(parts, down & eventful, stored) + rest
 
 
 def exactly_k(probabilities: Sequence[float]) -> list[float]:
