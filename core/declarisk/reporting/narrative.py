@@ -80,8 +80,8 @@ def _text_blocks(lines: Sequence[str]) -> Iterator[Block]:
     def marker(line: str) -> re.Pattern[str] | None:
         return next((pattern for pattern in (_BULLET, _NUMBERED) if pattern.match(line)), None)
 
-    for pattern, group in itertools.groupby(filter(None, lines), key=marker):
-        members = list(group)
+    for pattern, group in itertools.groupby(lines, key=marker):
+        members = list(filter(None, group))
         numbers = [int(found[1]) for line in members if (found := _NUMBERED.match(line))]
         # A list is numbered from 1, so lines that count otherwise keep their own numbers.
         if pattern is None or numbers != list(range(1, len(numbers) + 1)):

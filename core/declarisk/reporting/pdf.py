@@ -24,7 +24,7 @@ _PANGO_REMEDIES = {
 }
 
 
-def _weasyprint() -> Any:
+def load_weasyprint() -> Any:
     try:
         # It prints advice of its own before it fails.
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
@@ -40,7 +40,7 @@ def _weasyprint() -> Any:
 
 def typeset(assessment: Assessment) -> Any:
     """WeasyPrint's laid-out pages."""
-    weasyprint = _weasyprint()
+    weasyprint = load_weasyprint()
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import URLFetcher, URLFetcherResponse
 
@@ -69,7 +69,7 @@ def render_pdf(assessment: Assessment) -> bytes:
     pages = typeset(assessment)
     files = [(name, data, "Source") for name, data in assessment.project.files.contents.items()]
     attachments = [
-        _weasyprint().Attachment(
+        load_weasyprint().Attachment(
             file_obj=io.BytesIO(data), name=name, description=name, relationship=kind
         )
         for name, data, kind in [*files, (ATTACHED_AS, render_json(assessment), "Data")]

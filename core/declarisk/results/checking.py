@@ -23,7 +23,8 @@ def checked_plan(project: Project, known: Sequence[Problem] = ()) -> list[Task]:
     try:
         tasks = plan(project)
     except InputError as error:
-        found += error.problems
+        blamed = {problem.place for problem in found}
+        found += (problem for problem in error.problems if problem.place not in blamed)
     except PluginError as error:
         failures.append(error)
     # A cell that could not be read would only be blamed again for the value that it lacks.

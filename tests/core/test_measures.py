@@ -1,0 +1,73 @@
+import pytest
+
+STEPS = """ID | Frequency (/h) | Fails
+    A | 1e-6 | 0.01
+    B | @chain.A.frequency | 0.5
+    OTHER | 1e-12 |"""
+HEADER = "Measure | Action | Target | Column | Value | Cost\n"
+CATALOGUE = "Type | Column | Value\ngood | Fails | 1e-5\ngood | Frequency | 2 /year"
+A = 1e-6 * 8760 * 0.01
+
+
+def sheets(rows):
+    return {"Steps": STEPS, "Measures": HEADER + rows, "Catalogue": CATALOGUE}
+
+
+@pytest.mark.parametrize(
+    ("rows", "after"),
+    [
+        ("M | set | A | Fails | 0.1 %", A / 10),
+        ("M | set | A | Frequency | 2e-6", A * 2),
+        ("M | set | A | Fails | -", A * 100),
+        ("M | multiply | A | frequency | 0.25", A / 4),
+        ("M | swap type | A | | good", 2e-5),
+        ("M | multiply | A | Fails | 0.1\nM | multiply | A | Fails | 0.1", A / 100),
+    ],
+)
+def test_a_measure_reaches_all_that_rests_on_it(assess, rows, after):
+    assessment = assess(sheets(rows))
+    [option] = assessment.options
+    assert option.after["chain.B.frequency"].value == pytest.approx(after / 2)
+    assert assessment["chain.B.frequency"].value == pytest.approx(A / 2)
+
+
+def test_the_class_reached_and_the_risk_removed_for_the_money(assess):
+    rows = "M | multiply | A | Fails | 0.1 | 300\nM | multiply | B | Fails | 1 | 100"
+    assessment = assess(sheets(rows), {"criteria": "ua-627"})
+    [option] = assessment.options
+    assert (assessment.verdict.level, option.after.verdict.level) == ("unacceptable", "conditional")
+    assert option.effects[0].removed_per_cost == pytest.approx(0.9 * A / 400)
+
+
+def test_only_what_a_measure_touches_is_evaluated_again(assess, chain):
+    assess(sheets("M | set | B | Fails | 0.1"))
+    assert sorted(chain.evaluated) == ["A", "B", "B", "OTHER"]
+
+
+def test_a_measure_can_change_the_mission_time(assess):
+    given = "ID | Kind | Value | Risk\nX | probability | 1e-4 | accident frequency"
+    assessment = assess({"Given": given, "Measures": HEADER + "M | set | mission_time | | 2 years"})
+    [effect] = assessment.options[0].effects
+    assert effect.amount_after == pytest.approx(effect.amount_before / 2)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("M | set | OTHR | Fails | 0.1", "C2: no row has the ID 'OTHR'; did you mean 'OTHER'?"),
+        (
+            "M | set | A | Fials | 0.1",
+            "D2: the sheet Steps has no column 'Fials'; did you mean 'Fails'?",
+        ),
+        ("M | set | A | Fails | 2", "E2: the probability 2 is above 1"),
+        ("M | multiply | A | Fails | 200", "E2: the probability 2 is above 1"),
+        ("M | multiply | B | Frequency | 2", "E2: Steps!B3 and the factor must both be typed"),
+        ("M | swap type | A | | god", "E2: the Catalogue has no type 'god'; did you mean 'good'?"),
+        ("M | add redundancy | A", "B2: no method can add a redundant unit"),
+        ("M | set | criteria | | uk-hse", "C2: a measure can only set mission_time"),
+        ("M | set | A | Frequency | @chain.B.frequency", "A2: after the measure 'M'"),
+    ],
+)
+def test_a_faulty_measure_names_its_cell(problems, rows, message):
+    [problem] = problems(sheets(rows))
+    assert problem.startswith(f"Measures!{message}")
