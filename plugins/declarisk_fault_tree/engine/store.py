@@ -124,9 +124,9 @@ class Store:
         # Collecting empties the cache, so a long run is given more room even if little is alive.
         if 3 * needed > capacity or self.spent > capacity:
             capacity = max(capacity, min(capacity * (4 if capacity < 2**20 else 2), limit))
+        self._allocate(capacity)  # even if too small: the run may go on when given more room
         if 4 * needed > 3 * capacity:
             raise OverBudget(meter.stage, "nodes")
-        self._allocate(capacity)
 
     def _collect(self) -> None:
         """Drop the nodes that neither a later line nor the paused operation needs."""
