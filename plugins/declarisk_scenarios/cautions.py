@@ -11,7 +11,7 @@ import numpy as np
 from declarisk import Assumption, Caveat, Output, Study, format_percent, translator
 from declarisk_scenarios.harm import Group, Outcome
 from declarisk_scenarios.lethality import Zone, at_points
-from declarisk_scenarios.sheets import CALM, TYPED, ZONES, Wind
+from declarisk_scenarios.sheets import CALM, MOST_WIND_STEPS, TYPED, ZONES, Wind
 from declarisk_scenarios.site import Site
 
 _ = translator(__name__)
@@ -114,19 +114,21 @@ def _coarse_rose(
     rose = site.typed_rose
     if len(rose.shares) < 2:
         return
+    steps = min(math.ceil(rose.spacing / FINE_DEGREES - 1e-9), MOST_WIND_STEPS)
     angles = [zone.angle for outcome in outcomes for zone in outcome.zones]
     if min(angles) < (spacing := rose.spacing / site.steps) * (1 - 1e-9):
         yield Caveat(
             _(
                 "A sector of {angle}° is narrower than the {spacing}° between wind directions, "
-                "which leaves false gaps in the risk. Raise the setting scenarios.wind_steps.",
+                "which leaves false gaps in the risk. Set scenarios.wind_steps to {steps}.",
+                steps=steps,
                 angle=min(angles),
                 spacing=spacing,
             )
         )
-    if not groups:
+    if not groups or site.steps >= steps:
         return
-    fine = rose.split(min(math.ceil(rose.spacing / FINE_DEGREES), 720 // len(rose.shares)))
+    fine = rose.split(steps)
     risk = np.zeros(len(site.people))
     for outcome in (outcome for outcome in outcomes if outcome.zones):
         risk += outcome.frequency * at_points(outcome.zones, *site.places, fine)
@@ -138,8 +140,9 @@ def _coarse_rose(
         yield Caveat(
             _(
                 "With the wind spread evenly within each direction of the rose, individual risk is "
-                "over 10 % higher for {names}; for {name}, {spread} a year and not {risk}. Raise "
-                "the setting scenarios.wind_steps.",
+                "over 10 % higher for {names}; for {name}, {spread} a year and not {risk}. Set "
+                "scenarios.wind_steps to {steps}.",
+                steps=steps,
                 names=_some(group.name for group in low),
                 name=worst.name,
                 spread=spread[worst.name],

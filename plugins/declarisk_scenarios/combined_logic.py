@@ -76,7 +76,11 @@ class CombinedLogic:
             raise InputError(*problems)
 
     def notes(self) -> Iterator[Output]:
-        return iter(self._notes)
+        yield from self._notes
+        if self._solved and self.model.inputs:
+            yield Assumption(
+                _("Uncertain inputs of the gates enter the event trees at their means.")
+            )
 
     def solve(self, event: Initiator, start: str | None, states: States) -> Array:
         """The yearly frequency with which the gate `start` comes about in those states, with its

@@ -68,7 +68,9 @@ class Group:
 def outcomes(study: Study, trees: EventTrees, site: Site) -> Iterator[Outcome]:
     reached = grouped(range(len(trees.paths)), lambda at: trees.paths[at].scenario)
     tolls = grouped(study.rows(Toll), lambda toll: toll.scenario)
-    for row in study.rows(Scenario):
+    for done, row in enumerate(study.rows(Scenario)):
+        if done % 100 == 99:
+            study.progress(f"scenario {done + 1}")
         by_cause = {} if row.frequency is None else {row.cause or "": np.full(3, row.frequency)}
         for at in reached.get(row.id, ()):
             cause = trees.paths[at].initiator.cause or row.cause or ""

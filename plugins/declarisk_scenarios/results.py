@@ -132,10 +132,7 @@ def _parts(figures: Figures, trees: EventTrees, outcomes: Sequence[Outcome]) -> 
         row = outcome.row
         if figures.study.wants("frequency", row.id):
             title = _("Frequency of the scenario {name}", name=row.id)
-            sources = None if row.frequency is None else [row]
-            yield figures.result(
-                "frequency", Kind.FREQUENCY, outcome.frequencies, title, of=row.id, sources=sources
-            )
+            yield figures.result("frequency", Kind.FREQUENCY, outcome.frequencies, title, of=row.id)
     for name, own in grouped(
         range(len(trees.paths)), lambda at: trees.paths[at].initiator.id
     ).items():

@@ -91,6 +91,12 @@ class RiskMap:
         """1 in the cells whose risk is at least `level`, and 0 in the others."""
         return (self.risk >= level * (1 - 1e-9)).astype(float)
 
+    def extent(self, level: float) -> Box:
+        """Around the cells that reach a level of `levels`."""
+        rows, columns = self.reaches(level).nonzero()
+        corners = [(columns.min(), rows.min()), (columns.max(), rows.max())]
+        return Box.around((self.east[i], self.north[j], self.cell) for i, j in corners)
+
     def area(self, level: float) -> float:
         cell = (self.east[1] - self.east[0]) * (self.north[1] - self.north[0])
         return float(self.reaches(level).sum() * cell)

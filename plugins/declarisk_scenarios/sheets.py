@@ -34,6 +34,7 @@ BEARINGS = {point: 22.5 * at for at, point in enumerate(_POINTS)}
 _WORDS = {"north": "N", "northeast": "NE", "east": "E", "southeast": "SE"}
 _WORDS |= {"south": "S", "southwest": "SW", "west": "W", "northwest": "NW"}
 MOST_PEOPLE, FARTHEST, LONGEST = 1e8, 1e8, 1e6
+MOST_WIND_STEPS = 180
 _CAUSE = Choice(*CAUSES)
 _COORDINATE = Quantity(Kind.LENGTH, at_least=-FARTHEST, at_most=FARTHEST)
 
@@ -45,9 +46,10 @@ GRID = Setting(
 )
 WIND_STEPS = Setting(
     "scenarios.wind_steps",
-    Whole(at_least=1, at_most=90),
+    Whole(at_least=1, at_most=MOST_WIND_STEPS),
     1,
-    "Into how many evenly spread directions each one of the wind rose is split.",
+    "Into how many evenly spread directions each one of the wind rose is split. Directions 1° "
+    "apart, such as 45 for a rose of eight, give smooth contours.",
 )
 
 

@@ -29,7 +29,7 @@ from declarisk_scenarios.sheets import (
 )
 
 MOST_WORK = 2e9
-"""Wind directions times places, summed over all zones."""
+"""Wind directions times places, summed over all zones. A toll costs as much as ten places."""
 _RANGES = {"east": (-FARTHEST, FARTHEST), "north": (-FARTHEST, FARTHEST), "radius": (0.01, LONGEST)}
 _RANGES |= {"lethality": (0, 1), "angle": (1, FULL_TURN)}
 
@@ -89,7 +89,9 @@ class Site:
         work = 0
         for scenario in scenarios:
             zones = self.zones.get(scenario.id, ())
-            work += len(zones) * len(rose_for(zones, self.rose).shares) * len(self.people)
+            if zones:
+                winds = len(rose_for(zones, self.rose).shares)
+                work += winds * (len(zones) * len(self.people) + 10 * len(self.crowds.share))
             if not zones and scenario.deaths_from == ZONES:
                 yield scenario.problem("deaths_from", "it has no effect zones", "give them")
             if len(zones) > MOST_ZONES:
@@ -99,7 +101,9 @@ class Site:
                 what = f"a plugin gives '{scenario.id}' a sector, which needs a wind rose"
                 yield scenario.problem("id", what, "add the sheet Wind rose")
         if work > MOST_WORK:
-            what = f"zones × wind directions × places come to {work:,}, above {MOST_WORK:,.0f}"
+            what = (
+                f"zones, winds and people make {work:,} cases, above the limit of {MOST_WORK:,.0f}"
+            )
             yield self.people[0].problem("", what, "join groups, or give fewer wind steps")
 
     @cached_property

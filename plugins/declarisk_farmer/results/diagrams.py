@@ -30,7 +30,7 @@ from declarisk_farmer.measures import DEATHS, LOSS, Measure
 from declarisk_farmer.results import matrix, trend
 from declarisk_farmer.section import diagrams as section
 from declarisk_farmer.section.diagrams import Diagram
-from declarisk_farmer.sheets import AVERSION, EXPOSURE, OUTCOME_SOURCES, OUTCOMES, Record
+from declarisk_farmer.sheets import AVERSION, EXPOSURE, OUTCOME_SOURCES, OUTCOMES, SCENARIOS, Record
 
 _ = translator(__name__)
 CONFIDENCE = 0.95
@@ -79,7 +79,8 @@ def of_records(study: Study) -> Iterator[Output]:
     yield Assumption(
         _(
             "The accident records are complete for {years} facility-years, and this facility is "
-            "like those observed.",
+            "like those observed. Only their F-N curves carry intervals; the other figures from them "
+            "are point estimates.",
             years=years,
         )
     )
@@ -144,7 +145,7 @@ def _diagram(
     judged = study.criteria.judge(whole)
     least = judged if judged and judged.limit is not None and corners else None
     causes = accidents.shares(
-        accidents.frequency * (accidents.damage >= least.at if least else accidents.damage)
+        accidents.frequency * (accidents.damage >= (least.at or 0) if least else accidents.damage)
     )
     yield replace(whole, drivers=tuple(causes[:5]))
     if judged and limits and corners:
@@ -156,7 +157,11 @@ def _diagram(
             title = _("F-N curve ({subject}) at N = {n}", subject=subject, n=doubt.at)
             yield from_corner(at, f"{measure.curve_id}_tail", title, corners[at : at + 1])
     title = _("Expected damage a year ({subject})", subject=subject)
-    yield study.result(f"expected_{key}", measure.kind, curve.area, title)
+    interval = None
+    if study.name == SCENARIOS and limits:
+        low, high = (accidents.frequencies[1:] @ accidents.damage).tolist()
+        interval = replace(sort, low=low, high=high)
+    yield study.result(f"expected_{key}", measure.kind, curve.area, title, interval=interval)
     if not corners:
         return
     if least and least.at is not None and least.limit is not None:
@@ -181,7 +186,9 @@ def _diagram(
     title = _("Aversion-weighted risk at a = {a} ({subject})", a=aversion, subject=subject)
     yield study.result(f"{key}_weighted_risk", measure.kind, each.weighted.sum(), title)
     title = _("Risk within the mission, the sum of Q·S ({subject})", subject=subject)
-    yield study.result(f"{key}_system_risk", measure.kind, each.probability @ each.damage, title)
+    yield study.result(
+        f"{key}_system_risk", measure.kind, float(each.probability @ each.damage), title
+    )
     title = _("Dimensionless risk ({subject})", subject=subject)
     yield study.result(f"{key}_dimensionless_risk", Kind.NUMBER, each.dimensionless.sum(), title)
     if study.brief:

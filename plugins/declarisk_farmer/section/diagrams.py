@@ -66,7 +66,7 @@ def blocks(
         each.dimensionless,
         each.weighted,
     ]
-    headers = [_("Scenario"), _("Frequency f, /year"), _("Mean damage S"), _("Risk f·S, /year")]
+    headers = [_("Scenario"), _("Frequency f a year"), _("Mean damage S"), _("Risk f·S a year")]
     headers += [_("Criticality u"), _("Dimensionless risk ρ"), _("Aversion-weighted risk")]
     yield Table(
         _("Risk and criticality of each scenario ({subject})", subject=subject),
@@ -177,7 +177,7 @@ def _draw_cumulative(diagram: Diagram, axes: Axes) -> None:
         )
     for number, bands in enumerate(diagram.scales):
         _draw_criteria(axes, bands, shaded=number == 0)
-    axes.set_ylabel(_("Frequency of N or more, /year"))
+    axes.set_ylabel(_("Frequency of N or more, per year"))
     axes.figure.legend(loc="outside lower center", ncols=2)
 
 
@@ -208,7 +208,14 @@ def _draw_points(diagram: Diagram, axes: Axes) -> None:
     n, f = accidents.damage, accidents.frequency
     shown = (n > 0) & (f > 0)
     shown &= f > f[shown].max() * 10.0**-MOST_DECADES
-    _frame(axes, diagram, [n[shown].min(), n[shown].max()], [f[shown].min(), f[shown].max()])
+    curve = accidents.curve
+    heights = [f[shown].min(), curve.frequency.max()]
+    _frame(axes, diagram, [n[shown].min(), n[shown].max()], heights)
+    if len(curve.damage) < shown.sum():
+        label = _("All scenarios together")
+        axes.plot(
+            curve.damage, curve.frequency, "_", color="0.1", ms=9, mew=1.2, label=label, zorder=5
+        )
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     for power in range(math.ceil(math.log10(left * bottom)), round(math.log10(right * top))):
         risk = 10.0**power
@@ -223,5 +230,5 @@ def _draw_points(diagram: Diagram, axes: Axes) -> None:
     if (rest := shown & ~np.isin(accidents.scenario, leading)).any():
         dense = bool(rest.sum() > MOST_GREY_POINTS)
         axes.plot(n[rest], f[rest], ".", color="0.55", ms=3, label=_("Others"), rasterized=dense)
-    axes.set_ylabel(_("Frequency of N, /year"))
+    axes.set_ylabel(_("Frequency of N, per year"))
     axes.figure.legend(loc="outside lower center", ncols=3)

@@ -41,13 +41,13 @@ def blocks(measure: str, axis: str, bands: Sequence[Band], placed: Placed) -> It
     )
     limits = sorted({band.upper for band in bands if math.isfinite(band.upper)})
     caption = _("Likelihood-severity matrix ({measure})", measure=measure)
-    height = min(28 + 14 * (len(limits) + 1), 200)
+    height = min(28 + 12 * (len(limits) + 1), 200)
     yield Figure(
         caption, partial(_draw, axis, bands, limits, placed), height=height, topic="risk_levels"
     )
     yield Table(
         _("Scenarios on the matrix ({measure})", measure=measure),
-        [_("Scenario"), axis, _("Frequency of N or more, /year"), _("Class")],
+        [_("Scenario"), axis, _("Frequency of N or more, per year"), _("Class")],
         [(name, result.severity, result.value, judged) for name, result, judged in placed],
         topic="risk_levels",
     )
@@ -89,7 +89,7 @@ def _draw(
     axes.set_xticks([x + 0.5 for x in range(len(columns))], starts)
     axes.set_yticks(range(1, len(limits) + 1), [format_number(limit) for limit in limits])
     axes.set(xlim=(0, len(columns)), ylim=(0, len(limits) + 1), xlabel=axis)
-    axes.set_ylabel(_("Frequency, /year"))
+    axes.set_ylabel(_("Frequency a year"))
     axes.grid(visible=False)
     classes = {band.name: ClassLook.of(band.level) for band in bands}
     handles = [

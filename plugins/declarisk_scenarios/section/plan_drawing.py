@@ -81,8 +81,10 @@ class Backdrop:
         ]
         for kind, marker, face in ((WORKERS, "^", "C0"), (PUBLIC, "o", "white")):
             if points := [(place.east, place.north) for place in seen if place.kind == kind]:
-                x, y = zip(*points, strict=True)
-                axes.plot(x, y, marker, mfc=face, mec="C0", mew=1, ms=5, label=_(kind), zorder=7)
+                east, north = zip(*points, strict=True)
+                axes.plot(
+                    east, north, marker, mfc=face, mec="C0", mew=1, ms=5, label=_(kind), zorder=7
+                )
         # In widths of the plan, so that the room for a label is known before it is drawn.
         spots = [
             ((p.east - view.west) / view.width, (p.north - view.south) / view.width) for p in seen
@@ -191,7 +193,8 @@ def draw_contours(
     from matplotlib.colors import to_rgba
     from matplotlib.patches import Patch
 
-    risk, handles = risk_map(), []
+    risk = risk_map()
+    handles: list[Any] = []
     lift = max(-8 - round(math.log10(levels[0])), 0) if levels else 0
     fields = [_outline(risk.reaches(level)) for level in levels]
     for level, field, higher in zip(levels, fields, [*fields[1:], None], strict=False):
@@ -201,7 +204,12 @@ def draw_contours(
         fill = to_rgba(colour, 0.1 + 0.04 * len(handles))
         band = field if higher is None else np.minimum(field, 1 - higher)
         axes.contourf(risk.east, risk.north, band, [0.5, 2], colors=[fill], zorder=2)
-        style = {"colors": [colour], "linestyles": [dashes], "linewidths": 1.2, "zorder": 3}
+        style: dict[str, Any] = {
+            "colors": [colour],
+            "linestyles": [dashes],
+            "linewidths": 1.2,
+            "zorder": 3,
+        }
         if field.min() < 0.5:
             axes.contour(risk.east, risk.north, field, [0.5], **style)
         label = _("{level} a year or more", level=level)
@@ -212,7 +220,7 @@ def draw_contours(
     site = backdrop.site
     if any(zone.is_sector for zones in site.zones.values() for zone in zones):
         _draw_rose(axes, site.typed_rose)
-    handles = [*reversed(handles), *axes.get_legend_handles_labels()[0]]  # type: ignore[list-item]
+    handles = [*reversed(handles), *axes.get_legend_handles_labels()[0]]
     axes.figure.legend(handles=handles, loc="outside lower center", ncols=3, handlelength=3)
 
 

@@ -30,9 +30,16 @@ def blocks(study: Study, site: Site, outcomes: Sequence[Outcome]) -> Iterator[Ou
     reach = Box.around((zone.east, zone.north, zone.radius) for zone in zones)
     box = _view(reach, backdrop)
     hazards, cells = [(o.frequency, o.zones) for o in zoned if o.frequency], study.setting(GRID)
-    risk = RiskMap.of(
-        hazards, site.rose, box, cells, lambda n: study.progress(f"map, {n} scenarios")
-    )
+
+    def mapped(view: Box) -> RiskMap:
+        return RiskMap.of(hazards, site.rose, view, cells, lambda n: study.progress(f"map, {n}"))
+
+    risk = mapped(box)
+    if risk.levels:
+        # The rarest zones may reach far beyond the outermost contour: spend the cells within it.
+        tighter = _view(risk.extent(risk.levels[0]), backdrop)
+        if tighter.width < 0.8 * box.width:
+            box, risk = tighter, mapped(tighter)
     sources = list(dict.fromkeys((zone.east, zone.north) for zone in zones))
     draw = partial(plan_drawing.draw_contours, backdrop, sources, risk.levels)
     caption = _("Site plan with the contours of location risk")
@@ -41,14 +48,15 @@ def blocks(study: Study, site: Site, outcomes: Sequence[Outcome]) -> Iterator[Ou
     works = Box.around([*((*source, 0.0) for source in sources), *staff])
     near = backdrop.box.padded(0.02, ASPECT) if backdrop.box else works.padded(0.3, ASPECT)
     if 20 < near.width < box.width / CLOSE_UP:
-        closer = partial(RiskMap.of, hazards, site.rose, near, cells)
         caption = _("The contours of location risk on the site itself")
-        yield Figure(caption, partial(draw, near, closer), height=HEIGHT, topic=TOPIC)
+        yield Figure(
+            caption, partial(draw, near, partial(mapped, near)), height=HEIGHT, topic=TOPIC
+        )
     if areas := [(level, risk.area(level)) for level in reversed(risk.levels)]:
         yield Dataset("contours", ["level", "area", "cell"], [(*row, risk.cell) for row in areas])
         yield Table(
             _("Area within each contour of location risk"),
-            [_("Location risk of at least, /year"), _("Area, ha")],
+            [_("Location risk of at least, per year"), _("Area, ha")],
             [(level, area / 1e4) for level, area in areas],
             note=_(
                 "Counted on cells of {cell} m; a smaller zone may not show. The risk to people is "

@@ -58,13 +58,13 @@ def causes(outcomes: Sequence[Outcome], currency: str) -> Table:
             rows.append((name, names, sum(f for _o, f in accidents), deaths, loss))
         elif cause and any(any(outcome.by_cause) for outcome in outcomes):
             rows.append((_(cause), _("none considered"), None, None, None))
-    headers = [_("Cause group"), _("Scenarios"), _("Frequency, /year"), _("Deaths a year")]
+    headers = [_("Cause group"), _("Scenarios"), _("Frequency a year"), _("Deaths a year")]
     headers.append(_in(_("Loss a year"), currency))
     return _filled(_("Accidents by cause group"), headers, rows, "causes")
 
 
 def scenarios(outcomes: Sequence[Outcome], currency: str) -> Table:
-    headers = [_("Scenario"), _("Frequency, /year"), _("Mean deaths"), _("Most deaths")]
+    headers = [_("Scenario"), _("Frequency a year"), _("Mean deaths"), _("Most deaths")]
     headers += [_("Injuries"), _in(_("Loss"), currency)]
     rows = [
         (
@@ -90,7 +90,7 @@ def sequences(trees: EventTrees) -> Table:
         )
         for path, frequencies in zip(trees.paths, trees.frequencies, strict=True)
     ]
-    headers = [_("Initiating event"), _("Branches"), _("Scenario"), _("Frequency, /year")]
+    headers = [_("Initiating event"), _("Branches"), _("Scenario"), _("Frequency a year")]
     return Table(_("Sequences of the event trees"), headers, rows)
 
 
@@ -102,14 +102,14 @@ def zones(outcomes: Sequence[Outcome]) -> Table:
             f"{format_number(zone.east, 9)}; {format_number(zone.north, 9)}",
             f"{_(SECTOR)}, {format_number(zone.angle)}°" if zone.is_sector else _(CIRCLE),
             zone.radius,
-            format_percent(zone.lethality),
+            100 * zone.lethality,
         )
         for outcome in outcomes
         for zone in outcome.zones
     ]
     headers = [_("Scenario"), _("Effect"), _("Source: east; north, m"), _("Shape"), _("Radius, m")]
     return _filled(
-        _("Effect zones of each scenario"), [*headers, _("Lethality")], rows, "effect_zones"
+        _("Effect zones of each scenario"), [*headers, _("Lethality, %")], rows, "effect_zones"
     )
 
 
@@ -151,7 +151,7 @@ def people(groups: Sequence[Group]) -> Table:
         for group in sorted(groups, key=lambda group: -group.individual_risk[0])
     ]
     headers = [_("Group"), _("Description"), _("Type"), _("People")]
-    headers += [_("Location risk, /year"), _("Individual risk, /year")]
+    headers += [_("Location risk a year"), _("Individual risk a year")]
     return _filled(_("Risk to each group of people"), headers, rows, "risk_levels")
 
 

@@ -126,11 +126,11 @@ def _draw(drawing: Drawing, rows: range, axes: Axes) -> None:
         return min(max(HEADER + ROW * (row - rows.start + 0.6), HEADER), bottom)
 
     def write(x: float, height: float, text: str, **style: Any) -> None:
-        axes.text(x, height, text, **{"fontsize": 7, "va": "center"} | style)
+        axes.text(x, height, text, fontsize=7, va="center", **style)
 
     edges = [0, *(START + step * at for at in range(count)), end, WIDTH - FREQUENCY, WIDTH]
     titles = [" / ".join(names[str(at)]) for at in range(count)]
-    titles = [_("Initiating event"), *titles, _("Scenario"), _("Frequency, /year")]
+    titles = [_("Initiating event"), *titles, _("Scenario"), _("Frequency a year")]
     for left, right, title in zip(edges, edges[1:], titles, strict=False):
         axes.add_patch(Rectangle((left, 0), right - left, HEADER - 1, fc="C0", ec="white", lw=0.8))
         write(
