@@ -385,7 +385,12 @@ class Date(CellType[datetime.datetime]):
             moment = notation.date(as_text(value))
         else:
             raise CellError(f"'{as_text(value)}' is not a date", "write it as 2026-03-31")
-        return moment.astimezone(datetime.UTC).replace(tzinfo=None) if moment.tzinfo else moment
+        if moment.tzinfo is None:
+            return moment
+        try:
+            return moment.astimezone(datetime.UTC).replace(tzinfo=None)
+        except OverflowError:
+            raise CellError(f"the date {moment} is out of range", "correct its year") from None
 
     def describe(self) -> str:
         return _("a date, such as 2026-03-31")
