@@ -55,7 +55,7 @@ class Causes:
     def paths_asked(self) -> bool:
         chosen = self.study.setting(PATH_SETS)
         small = len(self.mission.model.events) <= MOST_EVENTS_FOR_PATHS
-        return self.asked and small if chosen is None else chosen
+        return self.asked and small and self.mission.tree.coherent if chosen is None else chosen
 
     def sets(self, paths: bool) -> MinimalSets | None:
         """None if they are not asked for, or outgrow the budget."""

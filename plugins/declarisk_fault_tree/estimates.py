@@ -61,12 +61,17 @@ def at_end(mission: Mission) -> Estimated:
 
 
 def over_mission(mission: Mission) -> tuple[Estimated, float | None]:
-    """The figure of `mission.measure`, and the frequency in the worst year if that is higher."""
+    """The figure of `mission.measure`, and the frequency in the worst year if there is one."""
     if not mission.tree.exact:
         return _without_diagram(mission), None
     found = mission.figures()
     value, compared = float(found.value[0]), float(found.compared[0])
-    worst = compared if found.uneven[0] else None
+    # A frequency keeps its worst year even where that is the mean, so that its result keeps its ID.
+    worst = (
+        compared
+        if found.uneven[0] or (mission.measure == "frequency" and mission.has_years)
+        else None
+    )
     if mission.measure == "probability" or not mission.varying or math.isinf(value):
         return Estimated(value), worst
     error = abs(value - float(mission.figures(order=quadrature.ORDER - 2).value[0]))

@@ -5,6 +5,7 @@ Rates are per hour and times in hours. All arguments are arrays that broadcast.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,23 @@ def periodic_test(*arguments: Values) -> Values:
     """A part whose failures stay hidden until a test, with 4, 5 or 11 arguments."""
     by_count: dict[int, Any] = {4: _renewed_by_test, 5: _repaired_after_test, 11: _imperfect_test}
     return by_count[len(arguments)](*arguments)
+
+
+def fault(function: str, arguments: Sequence[float]) -> str | None:
+    """What a model needs and its arguments, without the time, lack. NaN passes: it is not known."""
+    if any(argument < 0 for argument in arguments) and function != "Weibull":
+        return "arguments that are not negative"
+    match function, arguments:
+        case "Weibull", (scale, shape, _) if scale <= 0 or shape <= 0:
+            return "a scale and a shape above 0"
+        case "GLM", (on_demand, _, _) if on_demand > 1:
+            return "a probability as its first argument"
+        case "periodic_test", (_, _, _, interval, _, broken, length, _, found, botched):
+            if length >= interval or broken > 1 or found > 1 or botched > 1:
+                return "a test shorter than its interval, and probabilities of at most 1"
+        case "periodic_test", (*_, interval, _) if interval <= 0:
+            return "an interval above 0"
+    return None
 
 
 def _decayed(rate: Values, t: Values) -> Values:

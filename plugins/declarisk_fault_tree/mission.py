@@ -108,6 +108,11 @@ class Mission:
     def weights(self) -> Array:
         return self.model.time_grid()[1]
 
+    @property
+    def has_years(self) -> bool:
+        """Whether one year of the mission can differ from another."""
+        return bool(self.varying) and self.end > YEAR * (1 + 1e-6)
+
     @cached_property
     def at_end(self) -> estimates.Estimated:
         return estimates.at_end(self)
@@ -128,7 +133,7 @@ class Mission:
                 "history": self.history if known else (),
             }
         elif worst is not None:
-            figure = figure.scaled(worst / figure.value)
+            figure = figure.scaled(worst / figure.value if 0 < figure.value < worst else 1.0)
         interval = figure.interval
         return {
             "kind": self.kind,
@@ -297,7 +302,7 @@ class Mission:
         """The years that may be the worst: those of the calendar, those that end with the mission
         or with a test, and others evenly spread where that costs little."""
         last = self.end - YEAR
-        if last <= 1e-6 * YEAR or not self.varying or self.measure == "pfd":
+        if not self.has_years or self.measure == "pfd":
             return np.empty(0)
         starts = [np.arange(0, last, YEAR)[:200], np.array([last])]
         if self.measure == "probability":

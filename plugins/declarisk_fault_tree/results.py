@@ -233,7 +233,7 @@ def _limit_caveats(mission: Mission, causes: Causes) -> Iterator[Caveat]:
                 top=top,
             )
         )
-        if mission.varying and mission.end > YEAR and mission.measure != "pfd":
+        if mission.has_years and mission.measure != "pfd":
             yield Caveat(
                 _("The worst year of {top} could not be found, and may be above the mean.", top=top)
             )

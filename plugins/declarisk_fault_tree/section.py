@@ -40,7 +40,7 @@ MOST_VALUED_GATES, MOST_VALUED_NODES = 30, 2_000
 def blocks(mission: Mission, causes: Causes) -> Iterator[Block]:
     model = mission.model
     yield from explanation(mission, causes)
-    yield Paragraph(_size(mission, causes))
+    yield Paragraph(_size(mission, causes), topic="causes")
     pages = model.study.setting(DRAWN_PAGES)
     yield from drawing.figures(model.structure, mission.top, _Values(mission, causes).text, pages)
     for paths, listing in causes.listings.items():
@@ -60,7 +60,8 @@ def _size(mission: Mission, causes: Causes) -> str:
     model = mission.model
     sentences = [
         _(
-            "Gates in the tree: {gates}. Basic events: {events}. Mission time: {hours} h.",
+            "Gates in the tree of {top}: {gates}. Basic events: {events}. Mission time: {hours} h.",
+            top=mission.top,
             gates=len(model.structure.gates),
             events=len(model.events),
             hours=mission.end,
@@ -128,9 +129,11 @@ def _set_blocks(
     top, shown = causes.mission.top, listing.sets[:MOST_SETS]
     notes = []
     if orders := sets.by_order:
-        counts = [f"{order}: {format_number(count)}" for order, count in orders.items()]
+        counts = [
+            _("{count} of order {order}", count=n, order=order) for order, n in orders.items()
+        ]
         text = "; ".join(counts[:MOST_ORDERS]) + ("; …" if len(counts) > MOST_ORDERS else "")
-        notes.append(_("Number of sets, by how many events they hold: {counts}.", counts=text))
+        notes.append(_("Sets by their number of events: {counts}.", counts=text))
     if len(shown) < sets.count:
         notes.append(
             _(
@@ -172,11 +175,11 @@ def _set_blocks(
             )
         )
     headers += [
-        _("Frequency (/year)") if causes.mission.initiated else _("Probability"),
-        _("Share"),
+        _("Frequency a year") if causes.mission.initiated else _("Probability"),
+        _("Share (%)"),
     ]
     for row, entry, share in zip(rows, shown, shares, strict=True):
-        row += [entry.probability * causes.scale, format_percent(share)]
+        row += [entry.probability * causes.scale, 100 * share]
     caption = _("Minimal cut sets of {top}", top=top)
     yield Table(caption, headers, rows, note=" ".join(notes), topic="causes")
 
@@ -210,6 +213,10 @@ def _importance_table(causes: Causes) -> Table:
         )
     if any(" – " in str(row[4]) for row in rows):
         notes.append(_("A range gives proven bounds, where the exact value outgrew the budget."))
+    if causes.averaged:
+        notes.append(_("The events are taken at their means over the mission."))
+    if not causes.mission.tree.coherent:
+        notes.append(_("Cut sets leave out negated events, so Fussell-Vesely may exceed 1."))
     if causes.rounded:
         notes.append(
             _("Criticalities below 1e-7, and their Birnbaum values, may have few true digits.")
@@ -236,7 +243,7 @@ def _draw_history(mission: Mission, axes: Axes) -> None:
     unit = YEAR if in_years else 1.0
     axes.plot(times / unit, values, color="C0", linewidth=1.1, label=_("At that time"))
     axes.set_xlabel(_("Time (years)") if in_years else _("Time (h)"))
-    axes.set_ylabel(_("Frequency (/year)") if mission.initiated else _("Probability"))
+    axes.set_ylabel(_("Frequency a year") if mission.initiated else _("Probability"))
     axes.set_xlim(0, mission.end / unit)
     axes.set_ylim(0, 1.08 * values.max() or 1)
     if mission.measure != "probability":

@@ -250,7 +250,7 @@ PATH_SETS = Setting[bool | None](
     "fault_tree.path_sets",
     YesNo(),
     None,
-    "Whether to find minimal path sets. Left empty: for trees of up to 100 events.",
+    "Whether to find minimal path sets. Left empty: for trees of up to 100 events and no negation.",
 )
 LISTED_SETS = Setting(
     "fault_tree.listed_sets",

@@ -9,6 +9,7 @@ from typing import cast
 import numpy as np
 
 from declarisk import InputError, Law, Row
+from declarisk_fault_tree import failure_models
 from declarisk_fault_tree.distributions import Array, UncertainInput
 from declarisk_fault_tree.expressions import (
     DEVIATES,
@@ -28,6 +29,7 @@ from declarisk_fault_tree.structure import inputs_first, parameters_of
 
 REPAIRED = {"GLM": 1, "periodic_test": 0}
 """The models in which a part comes back, each with the place of its failure rate."""
+_MODELS = {*REPAIRED, "exponential", "Weibull"}
 _DRAW, _HISTORY = " draw", " history"
 
 
@@ -51,9 +53,13 @@ class Formulas:
         if not isinstance(node, Call):
             return node
         arguments = tuple(self.bound(argument, row) for argument in node.arguments)
+        cell = formula_cell(row)
+        if node.function in _MODELS and cell != "distribution":
+            values = [self.constant(argument) for argument in arguments[:-1]]
+            if fault := failure_models.fault(node.function, values):
+                raise InputError(row.problem(cell, f"{node.function} needs {fault}", "correct it"))
         if node.function not in DEVIATES:
             return Call(node.function, arguments)
-        cell = formula_cell(row)
         if any(self.uses(argument) & {_DRAW, TIME.function} for argument in arguments):
             what = f"an argument of {node.function} is itself uncertain, or varies with time"
             raise InputError(row.problem(cell, what, "give the distribution fixed arguments"))
