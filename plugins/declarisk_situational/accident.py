@@ -85,7 +85,8 @@ class Accident:
     def gains(self, p: Floats, q: Floats, lowered: Floats) -> Floats:
         """What the accident's probability falls by if one unit's is `lowered`, where `is_linear`."""
         columns = self._unit_columns
-        return self.tree.birnbaum(p, q)[columns] * (p[columns] - lowered)
+        gains: Floats = self.tree.birnbaum(p, q)[columns] * (p[columns] - lowered)
+        return gains
 
     def drivers(self, p: Floats, q: Floats, hours: float) -> tuple[tuple[str, float], ...]:
         """Each event with the share of the probability that would go without it, largest first."""

@@ -163,7 +163,13 @@ def wear_figures(steps: Sequence[Prediction]) -> Iterator[Figure]:
             "keeps its wear and moves to another curve.",
             unit=states[0].fleet.names[unit],
         )
-        yield Figure(caption, partial(_draw_wear, steps, unit), height=72)
+        yield Figure(caption, partial(_draw_wear, steps, unit), height=84)
+
+
+def _framed(values: Sequence[float]) -> tuple[float, float]:
+    """Limits that leave some air round the path, which is often a small part of its curves."""
+    air = 0.1 * ((max(values) - min(values)) or max(values) or 1.0)
+    return max(min(values) - air, 0.0), max(values) + air
 
 
 def _draw_wear(steps: Sequence[Prediction], unit: int, axes: Axes) -> None:
@@ -177,9 +183,10 @@ def _draw_wear(steps: Sequence[Prediction], unit: int, axes: Axes) -> None:
     legs = [leg for leg in every if np.isfinite(leg.right)][-MOST_LEGS:]
     final, ahead = legs[-1], _age(equipment, unit, last.hours[1])
     ahead = ahead if final is every[-1] else final.right
-    widest = 1.1 * max(ahead, *(leg.right for leg in legs)) or 1.0
-    highest = max(*wear(final.eta, [ahead]), *(wear(leg.eta, [leg.right])[0] for leg in legs))
-    whole = np.linspace(0, widest, 120)
+    stops = [(leg.eta, age) for leg in legs for age in (leg.left, leg.right)] + [(final.eta, ahead)]
+    across = _framed([age for _eta, age in stops])
+    upward = _framed([wear(eta, [age])[0] for eta, age in stops])
+    whole = np.linspace(*across, 120)
     for eta in list(dict.fromkeys(leg.eta for leg in legs))[-MOST_CURVES:]:
         axes.plot(whole, wear(eta, whole), "C5", linewidth=0.5, label=_("Curve of a situation"))
     for leg in legs:
@@ -195,11 +202,11 @@ def _draw_wear(steps: Sequence[Prediction], unit: int, axes: Axes) -> None:
             ("C2", ":", _("Replacement")) if other.new else ("C1", "--", _("Jump at equal wear"))
         )
         axes.plot(x, y, color=colour, linestyle=style, linewidth=1, label=label)
-        head = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "shrinkB": 2}
+        head = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 13}
         axes.annotate("", (x[1], y[1]), (x[0], y[0]), arrowprops=head)
     ages = np.linspace(final.right, ahead, 30)
     label = _("Predicted to the interval's end")
     axes.plot(ages, wear(final.eta, ages), "C0", linestyle=(0, (1, 1)), linewidth=2.2, label=label)
-    axes.set(xlim=(0, widest), ylim=(0, min(1.15 * highest, 1.02) or 1.0))
+    axes.set(xlim=across, ylim=(upward[0], min(upward[1], 1.02)))
     axes.set(xlabel=_("Equivalent operating time, h"), ylabel=_("Wear"))
     _legend(axes, 3)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 
 import click
@@ -101,7 +102,7 @@ def monitor(
         printer.warning(
             "The Timeline sheet is left out. If the log continues it, add --after-timeline."
         )
-    source = click.get_binary_stream("stdin") if log == "-" else log
+    source = sys.stdin.buffer if log == "-" else log
     outcomes = watcher.follow(source, wait=not once, encoding=encoding)
     try:
         for prediction in watcher.latest.values():

@@ -104,7 +104,8 @@ class Equipment:
     def ages(self, times: float | Floats) -> Floats:
         """Equation 21: the operating times, with a row for each time. A failed unit stands still."""
         running = np.where(self.failed, 0.0, self.fleet.utilisation)
-        return self.age + running * (np.asarray(times)[..., None] - self.since)
+        ages: Floats = self.age + running * (np.asarray(times)[..., None] - self.since)
+        return ages
 
     def wear(self, times: float | Floats) -> Floats:
         """-ln(1 - F) of each unit."""

@@ -42,7 +42,8 @@ class LogFormat:
         if self.is_json:
             return entry_of(_json_fields(_legible(text, place), place), place)
         if not self._header:
-            return self._read_header(text, place)
+            self._read_header(text, place)
+            return None
         cells = self._cells(_legible(text, place), place)
         if cells == self._header:
             return None

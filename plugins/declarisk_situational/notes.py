@@ -112,6 +112,14 @@ def _assumptions(last: Prediction) -> Iterator[Assumption]:
             "short the interval."
         )
         yield Assumption(text)
+    if "fixed" in natures and last.target.interval > last.study.mission_time:
+        yield Caveat(
+            _(
+                "The prediction interval of {accident} is longer than the mission time. A fixed "
+                "probability that refers to the mission time understates its event: give a rate.",
+                accident=last.accident,
+            )
+        )
     if "repaired" in natures:
         text = _(
             "In situational prediction, a repaired or tested part that is not monitored has its "

@@ -119,7 +119,7 @@ class Prediction:
             Kind.PROBABILITY,
             self._probabilities[1],
             _(
-                "Probability of {accident} over the mission time from {date}, in the situation then",
+                "Probability of {accident} over the mission time from {date}, if nothing changes",
                 accident=self.accident,
                 date=self.date,
             ),
@@ -145,7 +145,7 @@ class Prediction:
         tick = HOUR if self.target.horizon == ROLLING else span
 
         def holds(steps: Indices) -> Flags:
-            begins = steps * (tick / HOUR)
+            begins = steps.astype(float) * (tick / HOUR)
             return np.asarray(
                 alarms(self.target, self.state.probabilities(begins, begins + span / HOUR))
             )

@@ -20,7 +20,7 @@ from declarisk_situational.forecast import FORESIGHT_YEARS
 from declarisk_situational.knowledge import EVERY_UNIT
 from declarisk_situational.prediction import Prediction, alarm_level
 from declarisk_situational.results import alarm_level_date
-from declarisk_situational.sheets import ROLLING
+from declarisk_situational.sheets import HOUR, ROLLING
 from declarisk_situational.wording import action_text, cause_text, some
 
 _ = translator(__name__)
@@ -29,7 +29,7 @@ ACTIONS_SHOWN = 4
 
 def blocks(steps: Sequence[Prediction]) -> Iterator[Block]:
     last = steps[-1]
-    yield from _method()
+    yield from _method(recurring=bool(last.state.accident.others.flows.any()))
     yield Paragraph(_forecast_text(last))
     yield charts.probability_figure(steps)
     yield _steps_table(steps)
@@ -45,7 +45,7 @@ def blocks(steps: Sequence[Prediction]) -> Iterator[Block]:
     yield from _knowledge_tables(last.state.equipment.fleet)
 
 
-def _method() -> Iterator[Block]:
+def _method(recurring: bool) -> Iterator[Block]:
     yield Formula(
         r"F(t) = 1 - \prod_j \left[ 1 - \min(1,\ \eta_j \, F_N(t)) \right]",
         _(
@@ -57,8 +57,9 @@ def _method() -> Iterator[Block]:
     yield Formula(
         r"P = \dfrac{F(t_R) - F(t_L)}{1 - F(t_L)}, \qquad t_R = t_L + K_U \, (\tau_R - \tau)",
         _(
-            "With the utilisation K, the probability that the unit fails between the present date τ "
-            "and the end of the prediction interval is"
+            "Between the present date τ and the end of the prediction interval, a unit of "
+            "utilisation K runs from the left (L) to the right (R) end of a range of operating time. "
+            "The probability that it fails meanwhile is"
         ),
     )
     yield Formula(
@@ -71,10 +72,19 @@ def _method() -> Iterator[Block]:
     yield Formula(
         r"\dfrac{P_{TH} - P(S)}{P_{TH}} \leq \sigma",
         _(
-            "The fault tree turns these probabilities into that of the accident, P(S), exactly. The "
+            "The fault tree turns these probabilities into that of the accident, P(S). The "
             "alarm is on when P(S) is within the margin σ of the threshold, or above it:"
         ),
     )
+    if recurring:
+        yield Formula(
+            r"P(S) = 1 - (1 - Q) \exp\left(-\sum_i n_i B_i\right)",
+            _(
+                "An initiating event or a repaired part can fail many times in an interval. Each of "
+                "its n expected failures sets off the accident with the probability B, its Birnbaum "
+                "importance. This is added to the probability Q that the tree gives:"
+            ),
+        )
     for text in (
         _(
             "A failed unit has probability 1 and does not run; a repair keeps its wear, and a "
@@ -126,11 +136,17 @@ def _forecast_text(last: Prediction) -> str:
 
 def _steps_table(steps: Sequence[Prediction]) -> Table:
     judged = steps[0].judgement is not None
-    headers = [_("Step"), _("Date"), _("What happened"), _("Predicted up to"), _("Probability")]
+    headers = [_("Step"), _("Date"), _("What happened"), _("Hours ahead"), _("Probability")]
     headers += [_("Alarm"), _("Frequency a year"), *[_("Class")] * judged]
     rows = [
         (
-            *(step.step, step.date, cause_text(step), step.end, step.probability),
+            *(
+                step.step,
+                step.date,
+                cause_text(step),
+                (step.end - step.date) / HOUR,
+                step.probability,
+            ),
             _("ALARM") if step.alarm else "–",
             step.outlook.yearly(),
             *[step.judgement] * judged,
@@ -138,7 +154,10 @@ def _steps_table(steps: Sequence[Prediction]) -> Table:
         for step in steps
     ]
     caption = _("Predictions of {accident} at each step", accident=steps[0].accident)
-    note = _("The frequency is that over one mission time from the step, if nothing changes.")
+    note = _(
+        "The probability is that over the hours ahead. The frequency, which gives the class, is "
+        "that over one mission time from the step."
+    )
     return Table(caption, headers, rows, note=note)
 
 
@@ -159,7 +178,7 @@ def _alarm_log(steps: Sequence[Prediction]) -> Table:
             )
         )
     headers = [_("Step"), _("Date"), _("What happened"), _("Probability")]
-    return Table(_("Log of alarms"), [*headers, _("Of the threshold"), _("Found off")], rows[::-1])
+    return Table(_("Log of alarms"), [*headers, _("Of the threshold"), _("Ended")], rows[::-1])
 
 
 def _actions_table(steps: Sequence[Prediction]) -> Table:
@@ -188,7 +207,7 @@ def _units_table(last: Prediction) -> Table:
     for unit, levels in zip(last.units, equipment.levels, strict=True):
         pairs = ((f, f.levels[level]) for f, level in zip(factors, levels, strict=True))
         abnormal = [f"{f.name} = {level}" for f, level in pairs if level != f.normal]
-        situation = _("failed") if unit.failed else some(abnormal) or _("normal")
+        situation = _("failed") if unit.failed else some(abnormal) or _("Normal situation")
         rows.append((unit.unit, situation, unit.wear, unit.left, unit.right, unit.probability))
     headers = [_("Unit"), _("Situation"), _("Wear"), _("Equivalent age, h")]
     headers += [_("At the interval's end, h"), _("Probability of failure")]
@@ -216,7 +235,7 @@ def _knowledge_tables(fleet: Fleet) -> Iterator[Table]:
         [_("Unit"), _("Compared"), _("Weights"), _("Consistency ratio")],
         [
             (
-                _("all units") if owner == EVERY_UNIT else owner,
+                _("All units") if owner == EVERY_UNIT else owner,
                 _("Levels of {factor}", factor=factor) if factor else _("The factors"),
                 _listed(found.weights),
                 found.consistency_ratio,

@@ -25,7 +25,7 @@ def cause_text(step: Prediction) -> str:
     if entry.action == CHANGE:
         pairs = zip(entry.factors, entry.levels, strict=True)
         levels = some([f"{factor} = {level}" for factor, level in pairs])
-        return _("{levels} for {units}", levels=levels, units=units)
+        return levels if means_all(entry.units) else f"{units}: {levels}"
     if entry.action == CHECK:
         return _("Check")
     if entry.action == FAILURE:
