@@ -59,6 +59,8 @@ def test_a_doubtful_code_page_gets_a_warning_and_a_mixture_an_error(desk):
         ("ID,Probability,Notes\nA,0,001,", "Parts!D2: the row has 4 fields"),
         ("ID,Inputs\nA\nG,A,B", "Parts!C3: the row has 3 fields"),
         ('ID,Description\nA,"Pump\nB,Valve', "line 2: a quotation mark opens"),
+        ("", "Parts.csv: the file is empty"),
+        ("ID,#REF!\nA,1", "Parts!B1: the cell holds the error #REF!"),
         ("ID,Description\nA,#REF!", "Parts!B2: the cell holds the error #REF!"),
     ],
 )
@@ -70,6 +72,12 @@ def test_a_file_is_settled_by_its_own_numbers_before_its_neighbours(desk):
     project = "Setting;Value\nmission_time;0,5 years"
     assert desk.column(desk.csv("ID;Life\nA;1,500", Project=project), "life") == [1.5]
     assert desk.column(desk.csv("ID;Life\nA;1,500\nB;0.5", Project=project), "life") == [1500, 0.5]
+
+
+def test_two_files_for_one_sheet_get_a_warning(desk):
+    assert desk.warnings(desk.csv("ID\nA", Parts_="ID\nB")) == [
+        "'Parts.csv' and 'Parts_.csv' are read as one sheet."
+    ]
 
 
 def test_lock_files_are_not_sheets(desk):

@@ -3,6 +3,12 @@ import io
 import pytest
 from openpyxl.drawing.image import Image
 
+from declarisk.language import writing_in
+from declarisk.project.binding import bind
+from declarisk.project.surroundings import contexts_of
+from declarisk.project.template import blank_grids
+from declarisk.registry import installed
+
 CLEAN = "ID | Description | Probability\nA | Pump | 0.1\nB | Valve | 0.2"
 
 
@@ -158,3 +164,16 @@ def test_a_picture_is_a_value_only_in_a_picture_column(desk):
     settings = desk.load(path).settings
     assert (settings["logo"].value, settings["title"].value) == (desk.picture("blue"), "Plant")
     assert [text[:33] for text in desk.warnings(path)] == ["Parts!B2: the picture is not used"]
+
+
+@pytest.mark.parametrize("language", ["en", "uk", "ru"])
+def test_the_translated_headers_of_every_installed_sheet_are_read(language):
+    registry = installed()
+    with writing_in(language):
+        grids = blank_grids(registry.row_types, {})
+    contexts = contexts_of(grids, registry, None, "en")
+    for row_type, grid in zip(registry.row_types, grids, strict=True):
+        assert registry.sheets.find(grid.name) is row_type
+        bound = bind(grid, row_type, contexts[grid.file])
+        assert (bound.problems, bound.notes) == ([], [])
+        assert list(bound.layout.columns) == list(row_type.sheet.columns)

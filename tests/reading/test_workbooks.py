@@ -274,3 +274,9 @@ def test_one_unreadable_file_does_not_hide_the_faults_of_the_others(desk):
         "Parts!B2",
         "more.xlsx, Parts!B2",
     ]
+
+
+def test_an_include_within_an_included_file_is_not_dropped(desk):
+    desk.book("ID\nB", name="more.xlsx", Project="Setting | Value\ninclude | third.xlsx")
+    path = desk.book("ID\nA", Project="Setting | Value\ninclude | more.xlsx")
+    assert desk.problem(path).startswith("more.xlsx, Project!B2: only the first 'include'")

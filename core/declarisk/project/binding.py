@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from declarisk.language import translator
-from declarisk.problems import Problem
+from declarisk.problems import Place, Problem
 from declarisk.project.cells import Context, Quantity, Whole, as_text
 from declarisk.project.grid import Grid, Unreadable, Value, WithUnit
 from declarisk.project.grid import is_empty as is_empty
@@ -48,6 +48,10 @@ def bind(grid: Grid, row_type: type[Row], context: Context, prefix: str = "") ->
     bound = Bound()
     table = Table.on(grid, row_type.sheet)
     if table is None:
+        if grid.separator:
+            remedy = "export it again, or delete it"
+            bound.problems.append(Problem(Place(grid.file), "the file is empty", remedy))
+            bound.unread = True
         return bound
     context = replace(context, module=row_type.sheet.module)
     readers = [(column, at, replace(context, unit=unit)) for column, at, unit in table.columns]

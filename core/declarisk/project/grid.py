@@ -112,6 +112,8 @@ class Files:
             except (OSError, ValueError) as error:
                 what = error.strerror if isinstance(error, OSError) else error
                 remedy = "name a file in the project's folder"
+                if isinstance(error, PermissionError):
+                    remedy = "close it if another program has it open"
                 problem = Problem(named_at or Place(name), f"cannot read '{name}': {what}", remedy)
                 raise InputError(problem) from error
         return self.read_so_far[key]

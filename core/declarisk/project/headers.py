@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from declarisk.project.cells import as_text
-from declarisk.project.grid import Grid, Value, is_empty
+from declarisk.project.grid import Grid, Unreadable, Value, is_empty
 from declarisk.project.names import Names
 from declarisk.project.rows import Column, Sheet
 from declarisk.project.unit_text import readings
@@ -34,7 +34,7 @@ def headers_in(cells: Sequence[Value], sheet: Sheet) -> Iterator[Header]:
     names = header_names(sheet)
     for at, cell in enumerate(cells):
         if not is_empty(cell):
-            typed = " ".join(as_text(cell).split()) if not isinstance(cell, bytes) else "#"
+            typed = "?" if isinstance(cell, bytes | Unreadable) else " ".join(as_text(cell).split())
             known = ((names.find(name), unit) for name, unit in readings(typed))
             yield Header(at, typed, *next((pair for pair in known if pair[0]), (None, "")))
 

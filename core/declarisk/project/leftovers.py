@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from declarisk.language import translator
 from declarisk.problems import Problem
 from declarisk.project.cells import Deferred, Links, is_numeric
-from declarisk.project.grid import Grid, column_letters, is_empty
+from declarisk.project.grid import Grid, Unreadable, column_letters, is_empty
 from declarisk.project.headers import header_names
 from declarisk.project.names import folded, names_notes
 from declarisk.project.table import Table
@@ -27,7 +27,9 @@ def unknown_headers(table: Table) -> Iterator[Problem | Caveat]:
         if column is not None or names_notes(typed):
             continue
         place = table.grid.place(table.header_line, at)
-        if meant := next(
+        if isinstance(cell := table.grid.cell(table.header_line, at), Unreadable):
+            yield Problem(place, cell.what, cell.remedy)
+        elif meant := next(
             filter(None, (names.near_miss(name) for name, _u in readings(typed))), None
         ):
             what = f"'{typed}' is not a column of this sheet"

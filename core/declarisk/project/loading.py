@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path, PurePath, PurePosixPath
 from typing import cast
 
@@ -193,11 +193,22 @@ class Loading:
                     encoding=grid.guessed_encoding,
                 )
                 self.notes.append(Caveat(text))
+        self.notes += self._twin_sheets()
         for finding in split_names(self.tables):
             if isinstance(finding, Problem):
                 self.problems.append(finding)
             else:
                 self.notes.append(finding)
+
+    def _twin_sheets(self) -> Iterator[Caveat]:
+        """Two sheets of one workbook or folder that go by names of the same sheet."""
+        first: dict[tuple[object, type[Row]], Grid] = {}
+        for grid in self.grids:
+            if grid.lines is None and (row_type := self.registry.sheets.find(grid.name)):
+                book = PurePath(grid.file).parent if grid.separator else grid.file
+                if (other := first.setdefault((book, row_type), grid)) is not grid:
+                    one, two = (g.file if g.separator else g.name for g in (other, grid))
+                    yield Caveat(_("'{one}' and '{two}' are read as one sheet.", one=one, two=two))
 
     def _unclaimed(self, grid: Grid) -> None:
         if grid.name.startswith("#") or all(is_empty(c) for r in grid.rows for c in r):

@@ -113,7 +113,9 @@ class Names(Generic[T]):
         return next(slips, None) or nearest(typed[:100], spellings, cutoff=0.8)
 
     def hint(self, typed: str, otherwise: str = "") -> str:
-        return did_you_mean(typed[:100], self._spellings(typed), otherwise)
+        if nearest(typed[:100], self._spellings(typed)):
+            return did_you_mean(typed[:100], self._spellings(typed))
+        return did_you_mean(typed[:100], [name for _, name, _, _ in self._entries], otherwise)
 
 
 def _one_slip(typed: str, name: str) -> bool:

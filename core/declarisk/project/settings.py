@@ -169,4 +169,7 @@ def read_settings(
             if first != place and first.file == place.file:
                 what = f"'{setting.key}' is already set at {first.within_file}"
                 problems.append(Problem(name_place, what, "keep one row"))
+            elif setting is INCLUDE and first.sheet and {*value} - {*given[INCLUDE.key].value}:
+                what = "only the first 'include' of a project is read"
+                problems.append(Problem(place, what, f"name these files at {first} too"))
     return given, problems

@@ -101,7 +101,7 @@ class Table:
                     continue
                 if self._is_total(line, cells, taken, context):
                     continue
-                if after_gap:
+                if cells.count(None) == len(cells) - 1:
                     self._note_if_alone(line, cells, taken)
             after_gap = False
             taken.append(cells)
@@ -181,7 +181,10 @@ class Table:
         def filled(row: Sequence[Value]) -> int:
             return sum(not is_empty(cell) for cell in row)
 
-        if filled(cells) == 1 and above and all(filled(row) > 1 for row in above[:20]):
+        only = next(
+            f.column for f, cell in zip(self.columns, cells, strict=True) if cell is not None
+        )
+        if isinstance(only.type, Key) and above and all(filled(row) > 1 for row in above[:20]):
             self._warn(
                 _("{cell}: the row looks like a heading or a note, but is read as data."), line
             )

@@ -79,9 +79,12 @@ def _grid(name: str, text: str, guessed_encoding: str) -> Grid:
             extent.reach(len(rows) + blank, len(record) - 1)
             rows += [*([] for _ in range(blank)), [_value(field) for field in record]]
             blank = 0
-    except csv.Error:
+    except csv.Error as error:
         what = "a quotation mark opens here and does not close at the end of a field"
         remedy = 'close it, write a quotation mark within a field as "", or save the file again'
+        if "field limit" in str(error):
+            what = f"a field is longer than the limit of {csv.field_size_limit():,} characters"
+            remedy = "look for a quotation mark that is not closed, or split the text over rows"
         raise InputError(Problem(Place(name, line=line + bool(stated)), what, remedy)) from None
     return Grid(name, sheet, rows, separator=separator, guessed_encoding=guessed_encoding)
 

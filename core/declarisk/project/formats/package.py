@@ -38,6 +38,9 @@ class Package:
     def __contains__(self, part: str) -> bool:
         return part.lower() in self._entries
 
+    def size(self, part: str) -> int:
+        return self._entries[part.lower()].file_size
+
     def read(self, part: str) -> bytes:
         if part not in self._read:
             self._read[part] = b"".join(self.chunks(part))

@@ -29,16 +29,35 @@ _BARE_ROWS = re.compile(
 )
 
 
+_FAR_VALUE = re.compile(rb'<c r="([A-Z]{1,3}\d{6,})"[^>/]*+><(?:v>[^<]|is>|f)')
+_LARGE_PART = 20 * 2**20
+
+
 def survey_xlsx(package: Package) -> Iterator[Survey]:
-    book = _Book(package)
     relations = package.relations(WORKBOOK)
-    for sheet in package.tree(WORKBOOK).iterfind("sheets/sheet"):
-        relation = relations.get(sheet.get("id", ""))
-        if relation is not None and relation.kind == "worksheet":
-            scan = _SheetScan(book, sheet.attrib["name"])
-            package.scan(_without_bare_rows(package.chunks(relation.part)), *scan.handlers)
-            scan.survey.pictures += floating_pictures(package, relation.part)
-            yield scan.survey
+    sheets = {
+        sheet.attrib["name"]: relation.part
+        for sheet in package.tree(WORKBOOK).iterfind("sheets/sheet")
+        if (relation := relations.get(sheet.get("id", ""))) and relation.kind == "worksheet"
+    }
+    for name, part in sheets.items():
+        if package.size(part) > _LARGE_PART:
+            _refuse_too_many_rows(package, name, part)
+    book = _Book(package)
+    for name, part in sheets.items():
+        scan = _SheetScan(book, name)
+        package.scan(_without_bare_rows(package.chunks(part)), *scan.handlers)
+        scan.survey.pictures += floating_pictures(package, part)
+        yield scan.survey
+
+
+def _refuse_too_many_rows(package: Package, name: str, part: str) -> None:
+    """A glance at each stretch of a sheet finds that in a moment, where parsing takes long."""
+    extent = Extent(package.file)
+    extent.begin(name)
+    for chunk in package.chunks(part):
+        if far := _FAR_VALUE.search(chunk):
+            extent.reach(*cell_position(far[1].decode()))
 
 
 def _without_bare_rows(chunks: Iterable[bytes]) -> Iterator[bytes]:
