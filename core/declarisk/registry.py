@@ -98,7 +98,7 @@ class Registry:
             if path.suffix.lower() != ".py":
                 raise InputError(Problem(Place(str(path)), "a plugin file is a .py file"))
             name = path.resolve().parent.name if path.stem == "__init__" else path.stem
-            plugin = self._add(name, "", lambda: _import_file(path))
+            plugin = self._add(name, "", lambda: _import_file(name, path))
         elif known := [p for p in self.plugins.values() if p.source is source]:
             return known[0]
         else:
@@ -280,8 +280,8 @@ def _is_ours(point: metadata.EntryPoint) -> bool:
     return point.dist is not None and point.dist.name == "declarisk"
 
 
-def _import_file(path: Path) -> object:
-    name = f"declarisk_file_{path.stem}"
+def _import_file(plugin: str, path: Path) -> object:
+    name = f"declarisk_file_{plugin}"
     spec = importlib.util.spec_from_file_location(name, path)
     if spec is None or spec.loader is None:
         raise ImportError(f"{path} is not a Python file")

@@ -1,6 +1,7 @@
 """Against a real scheduler and two workers, each a process that listens on loopback only."""
 
 import json
+import shutil
 import socket
 import subprocess
 import sys
@@ -139,6 +140,8 @@ def test_without_the_extra(desk, monkeypatch):
 
 
 def test_a_parcel_needs_no_shared_disk_but_the_same_plugins(desk, tmp_path):
+    Path("package").mkdir()
+    desk.probe = Path(shutil.copy(desk.probe, "package/__init__.py"))
     path = desk.project("a.xlsx", 1e-3)
     packed, _ = parcel.pack(Job("a", (path,), Request(Path("out"), ("json",), {}, (desk.probe,))))
     path.unlink()

@@ -37,10 +37,17 @@ def pack(job: Job) -> tuple[Parcel, dict[str, str]]:
         contents=contents,
         settings=request.settings,
         formats=request.formats,
-        plugin_files=tuple((path.name, path.read_bytes()) for path in request.plugins),
+        plugin_files=tuple(
+            (_plugin_file_name(path), path.read_bytes()) for path in request.plugins
+        ),
         versions=_versions(project.registry),
     )
     return parcel, digests(project.files.folder, contents)
+
+
+def _plugin_file_name(path: Path) -> str:
+    """With its folder, for which a plugin in an `__init__.py` is named."""
+    return Path(path.resolve().parent.name, path.name).as_posix()
 
 
 _own = threading.local()
@@ -78,7 +85,7 @@ def _put(path: Path, data: bytes) -> Path:
 
 
 def _versions(registry: Registry) -> dict[str, str]:
-    return {plugin.name: plugin.version for plugin in registry.plugins.values()}
+    return {plugin.name: plugin.version or "present" for plugin in registry.plugins.values()}
 
 
 def _refuse_other_versions(wanted: Mapping[str, str], here: Mapping[str, str]) -> None:
