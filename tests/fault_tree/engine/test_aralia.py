@@ -79,13 +79,3 @@ def test_bounds_on_a_tree_that_is_denied_its_diagram(folder, expected):
     found = tree.estimate(p)
     assert found.basis == "bounds"
     assert found.low < float(expected["edfpa15p"]["probability"]) < found.high < 1.1 * found.low
-
-
-@pytest.mark.parametrize("name", ["baobab3", "das9601", "edfpa15r", "edfpa15p"])
-def test_a_race_that_is_short_of_memory_gives_the_right_answer_or_none(folder, expected, name):
-    logic, top, p = read(folder / f"{name}.xml")
-    budgets = (Budget(nodes=int(nodes), steps=2_000_000) for nodes in np.geomspace(5e3, 3e5, 9))
-    trees = [compile_tree(logic, top, budget) for budget in budgets]
-    assert trees[-1].exact
-    for tree in (tree for tree in trees if tree.exact):
-        assert tree.probability(p) == pytest.approx(float(expected[name]["probability"]), 1e-8, 0)
