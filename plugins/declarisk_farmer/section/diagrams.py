@@ -114,7 +114,7 @@ def _margin(diagram: Diagram, causes: Sequence[tuple[str, float]]) -> str:
             if diagram.scales
             else _("The criteria have no line for this curve.")
         )
-        return f"{state} {_('Most of the expected damage comes from: {shares}.', shares=shares)}"
+        return state + " " + _("Most of the expected damage comes from: {shares}.", shares=shares)
     values = {"n": least.at, "f": least.compared, "line": least.limit}
     if least.compared > least.limit * (1 + 1e-12):
         state = _(
@@ -122,7 +122,7 @@ def _margin(diagram: Diagram, causes: Sequence[tuple[str, float]]) -> str:
         )
     else:
         state = _("The margin is least at N = {n}: {f} a year against a line at {line}.", **values)
-    return f"{state} {_('That frequency comes from: {shares}.', shares=shares)}"
+    return state + " " + _("That frequency comes from: {shares}.", shares=shares)
 
 
 def _decades(low: float, high: float) -> tuple[float, float]:
