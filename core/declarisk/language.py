@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from decimal import Decimal
 from functools import cache
 from importlib import resources
 from numbers import Integral, Real
@@ -125,7 +126,14 @@ def format_number(value: float, digits: int = 3) -> str:
     exponent = int(exponent_text)
     if not -3 < exponent < 9:
         return _scientific(mantissa, exponent)
-    return _trimmed(f"{value:,.{max(digits - 1 - exponent, 0)}f}").translate(separators)
+    # A whole number was most likely typed or counted, and keeps all its digits.
+    return format_decimal(value if value.is_integer() else round(value, digits - 1 - exponent))
+
+
+def format_decimal(value: float) -> str:
+    """A number with no exponent and no rounding."""
+    text = _trimmed(f"{Decimal(repr(value + 0.0)):,f}")
+    return text.translate(_separators(current_language()))
 
 
 def _digits_keeping_side(value: float, digits: int) -> int:

@@ -146,7 +146,7 @@ def test_the_summary_says_what_would_make_it_acceptable(assessed):
         weak | multiply | A | Accident frequency | 0.5 | 1
         cheap | multiply | A | Accident frequency | 0.01 | 20"""
     summary = blocks(assessed({"Measures": measures}), "Summary")
-    assert summary[2].rows[0][4] == "4.6 × above"
+    assert summary[2].rows[0][4] == "4.6\u00a0×\u00a0above"
     need, first, second = (text.replace("\u00a0", " ") for text in summary[-1].items)
     assert need == "Result 1 must fall below 1 × 10⁻⁶ /year."
     assert first == "With the measure cheap (20) the verdict becomes: acceptable."

@@ -10,7 +10,7 @@ from matplotlib import dates, ticker
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from declarisk.language import format_date, format_number, power_of_ten
+from declarisk.language import format_date, format_decimal, format_number, power_of_ten
 from declarisk.reporting.wording import shortened
 
 _MOST_TICK, _MOST_LEGEND, _LINE = 40, 90, 48
@@ -53,7 +53,9 @@ def _format_logarithmic(axis: Axis) -> None:
     def label(value: float, _at: float) -> str:
         exponent = round(math.log10(value)) if value > 0 else 0
         is_power = math.isclose(value, 10.0**exponent)
-        return power_of_ten(exponent) if is_power and not plain else format_number(value, 4)
+        if plain:
+            return format_decimal(float(f"{value:.6g}"))
+        return power_of_ten(exponent) if is_power else format_number(value, 4)
 
     axis.set_major_formatter(label)
     axis.set_minor_formatter(ticker.NullFormatter())
@@ -73,7 +75,10 @@ class _Linear(ticker.Formatter):
         step = abs(values[1] - values[0]) if len(values) > 1 else 0
         # Rounded to the step, so that the tick at 0.30000000000000004 or 1e-17 reads 0.3 or 0.
         places = 3 - math.floor(math.log10(step)) if step else 15
-        return [format_number(round(float(value), places), 12) for value in values]
+        rounded = [round(float(value), places) for value in values]
+        if 1e-2 <= max(map(abs, rounded), default=0) < 1e9:
+            return [format_decimal(value) for value in rounded]
+        return [format_number(value, 12) for value in rounded]
 
 
 class _Shortened(ticker.Formatter):

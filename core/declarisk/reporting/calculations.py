@@ -107,7 +107,7 @@ def _model_outline(assessment: Assessment, outcome: Outcome, lifted: Collection[
     name = model.title or ("" if model.name == "all" else model.name)
     outline = Outline(_("Results: {model}", model=name) if name else _("Results"))
     results = [assessment.results[result_id] for result_id in outcome.results]
-    results = [result for result in results if result.listed or result.id in assessment.judgements]
+    results = [result for result in results if result.listed]
     judged = any(result.id in assessment.judgements for result in results)
     # Where most results rest on the same cells, those are named once.
     sources = [sources_text(result) for result in results]

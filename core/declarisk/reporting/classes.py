@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from declarisk.criteria.sets import Band, CriteriaSet, Level
 from declarisk.language import NBSP, format_number, translator
-from declarisk.reporting.blocks import Block, Bullets, Formula, Heading, Paragraph, Table
+from declarisk.reporting.blocks import Block, Bullets, Cell, Formula, Heading, Paragraph, Table
 from declarisk.reporting.calculations import method_title
 from declarisk.reporting.cells import Stacked
 from declarisk.reporting.document import Banner
@@ -18,6 +18,8 @@ from declarisk.reporting.wording import (
     class_text,
     compared_text,
     interval_text,
+    level_text,
+    listed,
     margin_text,
     shortened,
     sources_text,
@@ -48,7 +50,9 @@ def reasons(assessment: Assessment) -> Paragraph:
     sentences = [_("Criteria: {titles}.", titles=titles)]
     if judgements:
         counts = Counter(judgement.level for judgement in judgements.values())
-        tally = [f"{_(level)}: {counts[level]}" for level in reversed(Level) if counts[level]]
+        tally = [
+            f"{level_text(level)}: {counts[level]}" for level in reversed(Level) if counts[level]
+        ]
         worst = assessment.risks[0]
         sentences.append(
             _(
@@ -128,7 +132,7 @@ def _set_blocks(criteria: CriteriaSet) -> Iterator[Block]:
             span = _range_text(bands, at, subjects[0])
             rows.append(("" if at else names, span, translate(band.name), level))
     headers = [_("Applies to"), _("Range"), _("Name"), _("Class")]
-    yield Table(_("Limits of {name}", name=criteria.name), headers, rows, most_rows=len(rows))
+    yield Table(_("Limits: {title}", title=set_title(criteria)), headers, rows, most_rows=len(rows))
 
 
 def _range_text(bands: Sequence[Band], at: int, subject: Risk | str) -> str:
@@ -165,23 +169,23 @@ def against_limit(assessment: Assessment, result: Result) -> list[Stacked | str]
 
 
 def risk_blocks(assessment: Assessment) -> Iterator[Block]:
+    """Every risk against its limit, and then, once for all that share them, its method and cells."""
     methods = assessment.project.registry.methods
-    rows = [
-        [
-            Stacked(result.title, f"{method}: {shortened(sources_text(result), 150)}"),
-            *against_limit(assessment, result),
-            assessment.judgements.get(result.id) or _("not classified"),
-        ]
-        for result in assessment.risks
-        for method in [method_title(methods[result.id.partition(".")[0]])]
-    ]
-    if rows:
-        headers = [
-            _("Result, method and source cells"),
-            _("Value"),
-            _("Limit"),
-            _("Margin"),
-            _("Class"),
-        ]
-        note = _("The limit is the next one towards a worse class, or else the last one passed.")
-        yield Table(_("Risks against their limits, the worst first"), headers, rows, note=note)
+    origins: dict[tuple[str, str], list[str]] = {}
+    rows: list[list[Cell]] = []
+    for number, result in enumerate(assessment.risks, start=1):
+        judged = assessment.judgements.get(result.id) or _("not classified")
+        rows.append([str(number), result.title, *against_limit(assessment, result), judged])
+        method = method_title(methods[result.id.partition(".")[0]])
+        origins.setdefault((method, sources_text(result)), []).append(str(number))
+    if not rows:
+        return
+    note = _("The limit is the next one towards a worse class, or else the last one passed.")
+    yield Table(_("Risks against their limits, the worst first"), risk_headers(), rows, note=note)
+    traced = [(listed(numbers, 30), *origin) for origin, numbers in origins.items()]
+    headers = [_("No."), _("Method"), _("Source cells")]
+    yield Table(_("Where each of those risks comes from"), headers, traced)
+
+
+def risk_headers() -> list[str]:
+    return [_("No."), _("Result"), _("Value"), _("Limit"), _("Margin"), _("Class")]

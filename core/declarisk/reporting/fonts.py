@@ -22,16 +22,16 @@ def font_file(style: str) -> Path:
 
 
 @cache
-def _advances() -> dict[int, float]:
+def _advances(style: str) -> dict[int, float]:
     from fontTools.ttLib import TTFont
 
-    with TTFont(font_file("Regular"), lazy=True) as font:
+    with TTFont(font_file(style), lazy=True) as font:
         em, metrics = font["head"].unitsPerEm, font["hmtx"]
         return {code: metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}
 
 
 @lru_cache(maxsize=20_000)
-def text_width(text: str) -> float:
-    """In ems of the regular face."""
-    advances = _advances()
+def text_width(text: str, style: str = "Regular") -> float:
+    """In ems."""
+    advances = _advances(style)
     return sum(advances.get(ord(letter), 1.0) for letter in text)

@@ -14,8 +14,8 @@ from declarisk.reporting.palette import ClassLook
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-ROW_HEIGHT = 7.6
-_LEFT, _RIGHT, _THICKNESS = 7.0, PAGE_WIDTH - 1, 3.4
+ROW_HEIGHT = 6.8
+_LEFT, _RIGHT, _THICKNESS = 7.0, PAGE_WIDTH - 1, 3.0
 _MOST_DECADES = 4
 
 

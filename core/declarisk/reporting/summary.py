@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
 from declarisk.criteria.sets import Level
 from declarisk.language import format_percent, translator
 from declarisk.reporting.blocks import (
+    PAGE_WIDTH,
     Block,
     Bullets,
     Figure,
@@ -17,79 +19,118 @@ from declarisk.reporting.blocks import (
     Span,
     Table,
 )
-from declarisk.reporting.cells import Stacked
-from declarisk.reporting.classes import against_limit, banner, reasons
-from declarisk.reporting.document import Outline
+from declarisk.reporting.cells import table_parts
+from declarisk.reporting.classes import against_limit, banner, reasons, risk_headers
+from declarisk.reporting.columns import MM_PER_POINT
+from declarisk.reporting.document import Banner, Outline
+from declarisk.reporting.fonts import text_width
 from declarisk.reporting.margins import ROW_HEIGHT, draw_margins
 from declarisk.reporting.options import cost_text
 from declarisk.reporting.wording import class_text, compared_text, shortened
 from declarisk.results.assessment import Assessment
-from declarisk.results.result import Result
+from declarisk.results.result import Result, Risk
 
 _ = translator(__name__)
-# These keep the summary to one page.
-MOST_RESULTS, MOST_LISTED, MOST_WARNINGS = 6, 3, 2
+Numbered = Sequence[tuple[int, Result]]
+MOST_RESULTS, MOST_LISTED = 8, 3
+_ROOM = 222.0
+"""Millimetres of the page under the heading, less a reserve for the error of the estimate."""
 
 
 def summary(assessment: Assessment) -> Outline:
-    shown = _headlines(assessment)
-    blocks: list[Block] = [banner(assessment), reasons(assessment), *_results(assessment, shown)]
-    blocks += [*_drivers(shown), *_remedies(assessment, shown), *_warnings(assessment)]
+    """As many results as leave the whole on one page."""
+    for count in range(MOST_RESULTS, 0, -1):
+        shown = _headlines(assessment, count)
+        blocks: list[Block] = [
+            banner(assessment),
+            reasons(assessment),
+            *_results(assessment, shown),
+        ]
+        blocks += [*_drivers(shown), *_remedies(assessment, shown), *_warnings(assessment)]
+        if sum(map(_height, blocks)) <= _ROOM:
+            break
     return Outline(_("Summary"), blocks)
 
 
-def _headlines(assessment: Assessment) -> list[Result]:
-    """The worst result of each kind of risk, then the next worst, as far as there is room."""
+def _height(block: Block) -> float:
+    def lines(text: RichText, width: float = PAGE_WIDTH) -> float:
+        plain = text if isinstance(text, str) else "".join(span.text for span in text)
+        return 4.2 * math.ceil(1.04 * text_width(plain) * 9 * MM_PER_POINT / width)
+
+    match block:
+        case Banner():
+            return 15
+        case Paragraph():
+            return lines(block.text) + 2
+        case Bullets():
+            return sum(lines(text, PAGE_WIDTH - 7) + 0.4 for text in block.items) + 2
+        case Table():
+            return sum(part.height + 8 for part in table_parts(block)) + lines(block.note)
+        case Figure():
+            return block.height + 8
+    return 6.5
+
+
+def _headlines(assessment: Assessment, count: int) -> Numbered:
+    """The worst result of each kind of risk, then the next worst, with their places among all."""
     risks = assessment.risks or list(assessment.results.values())
-    judged = [result for result in risks if result.id in assessment.judgements] or risks
-    leading = {result.risk: result.id for result in reversed(judged)}.values()
-    chosen = {r.id for r in sorted(risks, key=lambda r: r.id not in leading)[:MOST_RESULTS]}
-    return [result for result in risks if result.id in chosen]
+    judged = assessment.judgements
+    leading = {result.risk: result.id for result in reversed(risks)}.values()
+    kinds = [*Risk, None]
+
+    def priority(result: Result) -> tuple[bool, bool, int, int]:
+        rank = judged[result.id].level.rank if result.id in judged else -1
+        first = result.id in leading and rank >= 0
+        return result is not risks[0], not first, -rank, kinds.index(result.risk) if first else 0
+
+    chosen = {result.id for result in sorted(risks, key=priority)[:count]}
+    return [(number, r) for number, r in enumerate(risks, start=1) if r.id in chosen]
 
 
-def _results(assessment: Assessment, shown: Sequence[Result]) -> Iterator[Block]:
+def _results(assessment: Assessment, shown: Numbered) -> Iterator[Block]:
     judgements = assessment.judgements
     rows = [
         [
             str(number),
-            Stacked(shortened(result.title, 100), shortened(result.id, 48)),
+            shortened(result.title, 110),
             *against_limit(assessment, result),
             judgements.get(result.id) or _("not classified"),
         ]
-        for number, result in enumerate(shown, start=1)
+        for number, result in shown
     ]
-    headers = [_("No."), _("Result"), _("Value"), _("Limit"), _("Margin"), _("Class")]
     kept = slice(None) if judgements else slice(3)
-    total, note = len(assessment.risks), ""
-    if total > len(shown):
-        note = _("The worst of each kind among {n} risks; 'Risk levels' lists the rest.", n=total)
-    yield Table(_("Main results"), headers[kept], [row[kept] for row in rows], note=note)
-    drawn = [(at + 1, judgements[r.id]) for at, r in enumerate(shown) if r.id in judgements]
+    note = ""
+    if total := len(assessment.risks):
+        note = _(
+            "'Risk levels' lists all risks ({n}), with their methods and source cells.", n=total
+        )
+    yield Table(_("Main results"), risk_headers()[kept], [row[kept] for row in rows], note=note)
+    drawn = [(number, judgements[r.id]) for number, r in shown if r.id in judgements]
     if drawn := [(number, judgement) for number, judgement in drawn if judgement.limit is not None]:
         caption = _("The results against their limits. Darker is worse; a bar is an interval.")
         height = ROW_HEIGHT * len(drawn)
         yield Figure(caption, partial(draw_margins, drawn), height=height, diagram=True)
 
 
-def _drivers(shown: Sequence[Result]) -> Iterator[Block]:
+def _drivers(shown: Numbered) -> Iterator[Block]:
     items: dict[str, RichText] = {}
-    for number, result in enumerate(shown, start=1):
+    for number, result in shown:
         shares = [
-            f"{shortened(name, 45)} ({format_percent(s, 2)})" for name, s in result.drivers[:3]
+            f"{shortened(name, 60)} ({format_percent(s, 2)})" for name, s in result.drivers[:3]
         ]
         if text := "; ".join(shares):
             items.setdefault(text, [Span(_("Result {n}:", n=number) + " ", bold=True), Span(text)])
     if items:
         yield Heading(_("What drives the risk"))
-        yield Bullets(list(items.values())[:MOST_LISTED])
+        yield Bullets(list(items.values())[:2])
 
 
-def _remedies(assessment: Assessment, shown: Sequence[Result]) -> Iterator[Block]:
+def _remedies(assessment: Assessment, shown: Numbered) -> Iterator[Block]:
     level = assessment.verdict.level
     if level in (None, Level.ACCEPTABLE):
         return
     needs = []
-    for number, result in enumerate(shown, start=1):
+    for number, result in shown:
         judgement = assessment.judgements.get(result.id)
         if judgement is None or judgement.level is Level.ACCEPTABLE:
             continue
@@ -127,7 +168,5 @@ def _best_measures(assessment: Assessment) -> Iterator[str]:
 
 def _warnings(assessment: Assessment) -> Iterator[Block]:
     if warnings := assessment.warnings:
-        yield Heading(_("Warnings"))
-        yield Bullets([shortened(text, 220) for text in warnings[:MOST_WARNINGS]])
-        if len(warnings) > MOST_WARNINGS:
-            yield Paragraph(_("The appendix lists all warnings: {n}.", n=len(warnings)))
+        yield Heading(_("Warnings ({n}; the appendix has them in full)", n=len(warnings)))
+        yield Bullets([shortened(text, 210) for text in warnings[:MOST_LISTED]])

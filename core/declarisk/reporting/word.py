@@ -25,7 +25,8 @@ from declarisk.reporting.blocks import (
     Span,
     Table,
 )
-from declarisk.reporting.cells import MINOR_SCALE, Part, table_parts
+from declarisk.reporting.cells import Part, table_parts
+from declarisk.reporting.columns import MINOR_SCALE
 from declarisk.reporting.composition import compose
 from declarisk.reporting.document import Banner, Cover, Document, Gap, Item, Section, Signatures
 from declarisk.reporting.drawing import draw

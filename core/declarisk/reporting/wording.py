@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from declarisk.criteria.judgement import Judgement, Verdict
+from declarisk.criteria.sets import Level
 from declarisk.language import N_, NBSP, format_number, format_percent, same_number, translator
 from declarisk.results.result import Result
 from declarisk.units import YEAR
@@ -46,21 +47,31 @@ def interval_sort(result: Result) -> str:
 
 
 def interval_text(result: Result) -> str:
-    """The interval and its sort, with digits enough to tell its ends apart."""
+    """The interval and its sort."""
     interval = result.interval
     if interval is None:
         return ""
-    for digits in range(3, 7):
-        low, high = format_number(interval.low, digits), format_number(interval.high, digits)
-        if low != high:
-            break
-    return _("{low} to {high} ({sort})", low=low, high=high, sort=interval_sort(result))
+    span = _range_text(result.value, interval.low, interval.high)
+    return f"{span} ({interval_sort(result)})"
+
+
+def _range_text(value: float, low: float, high: float) -> str:
+    """The ends, or the greater distance to one where that is too small to read off them."""
+    share = max(high - value, value - low) / abs(value) if 0 < abs(value) < math.inf else math.inf
+    if share < 0.01:
+        step = 10.0 ** math.floor(math.log10(max(share, 1e-4)))
+        return f"±{NBSP}{format_percent(math.ceil(max(share / step, 1)) * step)}"
+    return _("{low} to {high}", low=low, high=high)
+
+
+def level_text(level: Level) -> str:
+    return _("conditionally acceptable") if level is Level.CONDITIONAL else _(level)
 
 
 def class_text(judged: Judgement | Verdict | None) -> str:
     if judged is None or judged.level is None:
         return _("not classified")
-    name = judged.name if isinstance(judged, Judgement) else _(judged.level)
+    name = judged.name if isinstance(judged, Judgement) else level_text(judged.level)
     return _("{name} (undecided)", name=name) if judged.undecided else name
 
 
@@ -76,8 +87,12 @@ def listed(names: Sequence[str], most: int) -> str:
 
 def sources_text(result: Result) -> str:
     """The cells that a result rests on, and the results that it takes."""
-    taken = [f"@{name}" for name in result.depends_on]
-    return "; ".join(filter(None, [listed(result.sources, 8), listed(taken, 4)]))
+    sheets: dict[str, list[str]] = {}
+    for source in result.sources:
+        sheet, mark, cells = source.rpartition("!")
+        sheets.setdefault(sheet + mark, []).append(cells)
+    named = [sheet + listed(cells, 12) for sheet, cells in sheets.items()]
+    return "; ".join(filter(None, [*named, listed([f"@{name}" for name in result.depends_on], 8)]))
 
 
 def compared_text(result: Result, judgement: Judgement, value: float | None = None) -> str:
@@ -95,9 +110,9 @@ def basis_text(result: Result, judgement: Judgement) -> str:
         "worst year": _("worst year; P = {p} in {period}", **over),
         "curve": _("at N = {n}", n=judgement.at),
     }[judgement.basis]
-    low, high = format_number(judgement.low), format_number(judgement.high)
-    span = _("{low} to {high}", low=low, high=high) if low != high else ""
-    return "\n".join(filter(None, [span, words.replace(" = ", f"{NBSP}={NBSP}")]))
+    exact = same_number(judgement.low, judgement.high)
+    span = "" if exact else _range_text(judgement.compared, judgement.low, judgement.high)
+    return "; ".join(filter(None, [span, words.replace(" = ", f"{NBSP}={NBSP}")]))
 
 
 def margin_text(judgement: Judgement) -> str:
@@ -109,7 +124,9 @@ def margin_text(judgement: Judgement) -> str:
         return _("at the limit")
     if not (judgement.rising and limit > 0 and 0 < value < math.inf):
         distance = abs(value - limit)
-        return _("{d} above", d=distance) if value > limit else _("{d} below", d=distance)
+        text = _("{d} above", d=distance) if value > limit else _("{d} below", d=distance)
+        return text.replace(" ", NBSP)
     # Rounded to two digits, a ratio just above 1 would read as 1.
     ratio = format_number(max(value, limit) / min(value, limit), 2)
-    return _("{n} × above", n=ratio) if value > limit else _("{n} × below", n=ratio)
+    text = _("{n} × above", n=ratio) if value > limit else _("{n} × below", n=ratio)
+    return text.replace(" ", NBSP)

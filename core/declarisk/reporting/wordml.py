@@ -126,7 +126,7 @@ def rule_table(table: Any, accent: str) -> None:
     ]:
         borders.append(_element(side, val="single", sz=size, space=0, color=colour))
     for side in ("left", "right"):
-        margins.append(_element(side, w=70, type="dxa"))
+        margins.append(_element(side, w=80, type="dxa"))
     # The schema fixes the order: borders, layout, margins.
     layout = table._tbl.tblPr.find(qn("w:tblLayout"))
     layout.addprevious(borders)

@@ -90,7 +90,7 @@ class Result:
     drivers: Sequence[tuple[str, float]] = ()
     """What causes most of it, for the summary: (name, share), the largest first."""
     listed: bool = True
-    """Whether the core lists it in the report. False where the method's own table shows it."""
+    """Whether the core lists it in the method's section. False where the method's own table does."""
     sources: tuple[str, ...] = ()
     depends_on: tuple[str, ...] = ()
 

@@ -134,7 +134,7 @@ class Study:
             curve=tuple((float(n), float(frequency)) for n, frequency in curve),
             severity=severity,
             drivers=tuple((name, float(share)) for name, share in drivers),
-            listed=listed or risk is not None,
+            listed=listed,
             sources=self._all_sources if sources is None else source_ranges(sources),
         )
         _refuse_nonsense(result)
