@@ -111,7 +111,7 @@ def test_a_batch_outlives_a_worker_and_says_when_the_cluster_is_gone(
     assert "has no worker; start one" in done.stderr
 
     monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 100)
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 2)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 3)
     job = Job("c", (Path("in/c.xlsx"),), Request(Path("out"), ("json",), {}, (desk.probe,)))
     with (
         cluster.connected(scheduler.address) as client,

@@ -64,7 +64,8 @@ def on_cluster(
                     left -= 1
                     yield job, packed
                 else:
-                    sent[client.submit(assess_parcel, packed[0], pure=False)] = job, packed[1]
+                    with _reaching_scheduler():
+                        sent[client.submit(assess_parcel, packed[0], pure=False)] = job, packed[1]
             done = [future for future in sent if future.done()]
             if sent and not done:
                 time.sleep(0.1)
@@ -73,6 +74,15 @@ def on_cluster(
                     job, read = sent.pop(future)
                     left -= 1
                     yield job, replace(delivery, read=read)
+
+
+@contextmanager
+def _reaching_scheduler() -> Iterator[None]:
+    # What Dask raises depends on how far its client has got with closing.
+    try:
+        yield
+    except Exception as error:
+        raise PluginError(f"the Dask scheduler no longer answers; {_RESUME}") from error
 
 
 def _fetch(future: Any) -> Delivery | None:
@@ -105,12 +115,10 @@ class _Capacity:
         self._empty_since: float | None = None
 
     def threads(self) -> int:
-        threads = None
-        with suppress(OSError, CancelledError):
-            if self._client.status == "running":
-                threads = sum(self._client.nthreads().values())
-        if threads is None:
-            raise PluginError(f"the Dask scheduler no longer answers; {_RESUME}")
+        with _reaching_scheduler():
+            if self._client.status != "running":
+                raise ConnectionError(f"the client is {self._client.status}")
+            threads = sum(self._client.nthreads().values())
         if threads:
             self._empty_since = None
         elif self._empty_since is None:

@@ -53,10 +53,6 @@ def find_projects(inputs: Sequence[Path], registry: Registry) -> Found:
     return Found(list(unique.values()), is_batch, list(dict.fromkeys(search.warnings)))
 
 
-def tables_in(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.iterdir() if path.suffix.lower() in _TABLES)
-
-
 def is_output(path: Path) -> bool:
     """Whether `run` wrote this file."""
     return path.stem.lower().endswith(BESIDE_INPUT) or _is_marked(path)

@@ -12,9 +12,9 @@ from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
 
-from declarisk.batch.inputs import tables_in
 from declarisk.batch.job import Delivery, Job, Request, digest
 from declarisk.batch.summary import Summary
+from declarisk.project.loading import tables_in
 from declarisk.registry import Registry
 
 FOLDER = ".declarisk"
@@ -50,7 +50,7 @@ class Ledger:
             tables = [table for path in job.paths if path.is_dir() for table in tables_in(path)]
             if (
                 (record["conditions"], record["inputs"]) == (self._conditions, _given(job))
-                and all(table.resolve() in read for table in tables if _is_table(table))
+                and all(table.resolve() in read for table in tables)
                 and all(_file_digest(path) == known for path, known in (read | outputs).items())
             ):
                 return Summary(**record["summary"]), list(outputs)
@@ -58,10 +58,6 @@ class Ledger:
 
     def _path(self, job: Job) -> Path:
         return self._folder / f"{job.name}.json"
-
-
-def _is_table(path: Path) -> bool:
-    return not path.name.startswith((".", "~$"))
 
 
 def _given(job: Job) -> list[str]:
