@@ -1,11 +1,11 @@
 """A cover of a system's failures: patterns of which every failure shows at least one.
 
 The patterns are held as nested sums of products. The factors of a product share no element, so the
-sum U of the patterns' probabilities is plain arithmetic, and a pattern is easily drawn.
+sum S of the patterns' probabilities is plain arithmetic, and a pattern is easily drawn.
 
 An OR is the sum of its inputs, and an AND of independent inputs is their product. An AND whose
 inputs share elements is at first covered loosely, by some of them that share none. Where that adds
-much to U, it is split on a shared element. The work may stop at any point: a loose cover wastes
+much to S, it is split on a shared element. The work may stop at any point: a loose cover wastes
 trials, but never misses a failure.
 """
 
@@ -160,7 +160,7 @@ class _Search:
         return {node: self._shares(node) for node in order}
 
     def _waste(self, order: Sequence[int], shares: Mapping[int, list[float]]) -> dict[int, float]:
-        """The share of U that passes through each of the uppermost loose nodes."""
+        """The share of S that passes through each of the uppermost loose nodes."""
         flow: dict[int, float] = defaultdict(float, {self.root: 1.0})
         for node in reversed(order):
             if node in flow and node not in self.loose:

@@ -3,9 +3,9 @@
 A forced trial draws a pattern of the cover in proportion to its probability, sets those elements,
 and draws the others as usual. It counts if the gates say that the system has failed and the pattern
 is the first one that the trial shows (Karp and Luby), so each failed state x is counted with the
-chance p(x) / U. With a share α of the trials left plain (Hesterberg's defensive mixture),
+chance p(x) / S. With a share α of the trials left plain (Hesterberg's defensive mixture),
 
-    P = w · Pr(a trial counts),    1 / w = (1 - α) / U + α.
+    P = w · Pr(a trial counts),    1 / w = (1 - α) / S + α.
 
 The count is binomial, so its exact interval holds however many ways to fail there are.
 """

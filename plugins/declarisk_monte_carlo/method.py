@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
-from declarisk import Method, Model, Output, Problem, Project, Row, Study, did_you_mean
+from declarisk import Method, Model, Output, Problem, Project, Row, Setting, Study, did_you_mean
 from declarisk_fault_tree import EventRow, GateRow
 from declarisk_monte_carlo import sheets as declared
 from declarisk_monte_carlo.sheets import DamageRow, StructureRow
 
 MOST_ELEMENTS = 20_000
-_GOALS = (declared.TRIALS, declared.RELATIVE_ERROR, declared.SAMPLING)
+_GOALS: tuple[Setting[Any], ...] = (declared.TRIALS, declared.RELATIVE_ERROR, declared.SAMPLING)
 
 
 class MonteCarlo(Method):
@@ -27,7 +28,8 @@ class MonteCarlo(Method):
 
         structures = _structures(project)
         yield from structure_problems(structures)
-        known = {row.id: row for row in (*project.rows(GateRow), *structures.values())}
+        known: dict[str, Row] = {row.id: row for row in project.rows(GateRow)}
+        known |= structures
         for name in project.setting(declared.SYSTEMS):
             if name not in known:
                 what = f"'{name}' is not an ID of Gates or Structures"
@@ -55,13 +57,13 @@ class MonteCarlo(Method):
         from declarisk_monte_carlo import exact, simulated, uncertain
 
         model = TreeModel(study, [study.name])
-        structures, chosen = study.rows(StructureRow), study.setting(declared.SYSTEMS)
-        if structures:
+        is_structure, chosen = bool(study.rows(StructureRow)), study.setting(declared.SYSTEMS)
+        if is_structure:
             yield exact.structure_result(study, model)
         asked = study.name in chosen if chosen else any(study.setting(s) for s in _GOALS)
-        if asked or structures or study.rows(DamageRow):
+        if asked or is_structure or study.rows(DamageRow):
             yield from simulated.results(study, model)
-        if model.inputs and study.setting(declared.UNCERTAINTY):
+        if study.setting(declared.UNCERTAINTY) and model.inputs:
             yield from uncertain.results(study, model)
 
     def add_redundancy(self, project: Project, row: Row, units: int) -> Project | None:

@@ -43,7 +43,7 @@ def formulas(forced: bool, with_damage: bool) -> Iterator[Block]:
         _(
             "In each of N trials every element fails with its own probability, and the gates are "
             "evaluated one by one, without the decision diagram that gives the exact figure. With "
-            "N* failures seen, the probability is estimated as"
+            "N* failures seen:"
         ),
     )
     yield Paragraph(
@@ -56,11 +56,11 @@ def formulas(forced: bool, with_damage: bool) -> Iterator[Block]:
     )
     if forced:
         yield Formula(
-            r"P = w \, \dfrac{N^{*}}{N}, \qquad \dfrac{1}{w} = \dfrac{1 - \alpha}{U} + \alpha",
+            r"P = w \, \dfrac{N^{*}}{N}, \qquad \dfrac{1}{w} = \dfrac{1 - \alpha}{S} + \alpha",
             _(
                 "Importance sampling goes beyond the source. Patterns of failed elements are found "
                 "of which every failure of the system shows at least one; their probabilities sum "
-                "to U. A trial is forced into one, drawn in proportion to its probability, and "
+                "to S. A trial is forced into one, drawn in proportion to its probability, and "
                 "counts if the system fails and no earlier pattern is shown. A share α = {share} of "
                 "the trials is left plain. Every failure then has the same weight w, so the "
                 "binomial interval still holds:",
@@ -184,12 +184,14 @@ def damage(
     if any(p.is_bound for p in chances):
         notes.append(_("A damage that no trial showed enters the sum at its upper bound."))
     caption = _("Expected damage of {system} over the mission time", system=name)
-    return Table(caption, [*headers, "P·U", _("95 % interval")], cells, note=" ".join(notes))
+    return Table(
+        caption, [*headers, "P·U", _("95 % interval")], cells, note=" ".join(notes), topic="losses"
+    )
 
 
 def convergence(name: str, simulation: Simulation, exact: float) -> Figure:
     caption = _("Convergence of the estimate of {system}, with its 95 % interval", system=name)
-    return Figure(caption, partial(_draw_convergence, simulation, exact), height=58)
+    return Figure(caption, partial(_draw_convergence, simulation, exact), height=55)
 
 
 def _draw_convergence(simulation: Simulation, exact: float, axes: Axes) -> None:

@@ -87,8 +87,10 @@ def results(study: Study, model: TreeModel) -> Iterator[Output]:
     yield from section.trial(study.name, subject.frequency, subject.varies)
     yield section.comparison(study.name, simulation, exact)
     yield section.convergence(study.name, simulation, 0 if exact.width else exact.value)
-    yield section.elements(study.name, elements, simulation.plain.tally.trials)
-    yield section.by_number(study.name, by_number, system.probabilities[system.parts])
+    # A system that is only a part of others leaves its long tables to the results file.
+    if model.mission(study.name).risk is not None:
+        yield section.elements(study.name, elements, simulation.plain.tally.trials)
+        yield section.by_number(study.name, by_number, system.probabilities[system.parts])
     if losses:
         chances = [chance(simulation, loss) for loss in losses]
         yield section.damage(study.name, rows, chances, study.currency)

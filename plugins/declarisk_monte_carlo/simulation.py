@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -18,8 +19,9 @@ from declarisk_monte_carlo.trials import PlainTrials, Tally
 
 MOST_EFFORT = 1e12
 """The most work that a typed number of trials may take: some twenty minutes."""
-_FIRST_EFFORT, _LAST_EFFORT = 1e8, 1e10
-"""For a precision: the work given to plain trials at first, and to the way that is then chosen."""
+_FIRST_EFFORT, _FAIR_EFFORT, _LAST_EFFORT = 1e8, 1e9, 1e10
+"""For a precision: the work given to plain trials at first, that up to which they are simply
+continued, and the most that is given to the way that is then chosen."""
 _FIRST_BATCH = 1024
 _MOST_THREADS = 4
 _LEAST_MASS = 1e-280
@@ -95,6 +97,8 @@ def simulate(
     automatic = goal.sampling == "automatic"
     if automatic and plain.reaches(error):
         return Simulation(system, plain)
+    if automatic and goal.trials is None and _foreseen(plain_trials, plain, error) < _FAIR_EFFORT:
+        return Simulation(system, run(plain_trials, _LAST_EFFORT))
     progress("looking for the ways to fail")
     cover = cover_of(system)
     if cover.mass[cover.root] < _LEAST_MASS:
@@ -108,6 +112,13 @@ def simulate(
     if automatic and forced.estimate().width > plain.estimate().width:
         return Simulation(system, plain)
     return Simulation(system, plain, forced)
+
+
+def _foreseen(sampler: Sampler, run: Run, error: float | None) -> float:
+    """The work that a precision will take, since the error falls as the root of the trials."""
+    if run.tally.hits < 10 or error is None:
+        return math.inf
+    return sampler.effort * run.tally.trials * (run.estimate().relative_error / error) ** 2
 
 
 def _within(sampler: Sampler, effort: float) -> int:

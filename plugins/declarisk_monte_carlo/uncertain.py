@@ -16,6 +16,7 @@ from declarisk import (
     Assumption,
     Caveat,
     Dataset,
+    Heading,
     InputError,
     Interval,
     Judgement,
@@ -87,7 +88,8 @@ def results(study: Study, model: TreeModel) -> Iterator[Output]:
     work = (mission.tree.nodes + 10 * len(model.events)) * _moments(study, model)
     size, design = _size(study, len(model.inputs), work), study.setting(sheets.DESIGN)
     # A measure is drawn too where that is cheap, so that its warning reaches the reader.
-    if size * work > LIGHT_WORK and not any(map(study.wants, _MEASURES)):
+    worth_warning = mission.risk is not None and size * work <= LIGHT_WORK
+    if not worth_warning and not any(map(study.wants, _MEASURES)):
         return
     sample = _drawn(study, model, size)
     top = _top(study, model)
@@ -113,9 +115,11 @@ def results(study: Study, model: TreeModel) -> Iterator[Output]:
         )
         yield Assumption(text)
     yield from section.method()
+    yield Heading(_("Uncertainty of the inputs"))
     yield section.sample(name, len(model.inputs), size, design, sample.clipped)
-    yield from _histogram(name, top, point, sample)
-    yield from _influences(name, model, sample)
+    details = [*_histogram(name, top, point, sample), *_influences(name, model, sample)]
+    # A system that is only a part of others leaves its details to the results file.
+    yield from (thing for thing in details if point or top.risk or isinstance(thing, Dataset))
 
 
 def _moments(study: Study, model: TreeModel) -> int:
@@ -195,8 +199,10 @@ def _statistics(study: Study, top: Result, values: Floats) -> Iterator[Output]:
         yield study.result(measure, kind, own.value, title, interval=interval, period=period)
     interval = Interval(found["p05"].value, found["p95"].value, "percentiles", 0.9)
     title = _("Mean of {system}, with the range of its uncertainty", system=name)
-    yield study.result("range", kind, mean.value, title, interval=interval, period=period)
-    if mean.value and mean.relative_error > 0.2:
+    yield study.result(
+        "range", kind, mean.value, title, interval=interval, period=period, listed=False
+    )
+    if study.wants("mean") and mean.value and mean.relative_error > 0.2:
         text = _(
             "The mean of {system} rests on a few extreme draws, and may be too low. "
             "Raise monte_carlo.samples.",

@@ -47,8 +47,8 @@ def method() -> Iterator[Block]:
 def sample(name: str, inputs: int, draws: int, design: str, clipped: int) -> Paragraph:
     return Paragraph(
         _(
-            "Uncertain inputs of {system}: {inputs}. Draws: {draws} ({design}). Draws in which a "
-            "probability had to be brought back between 0 and 1: {clipped}.",
+            "The uncertain inputs of {system}, {inputs} in all, were drawn {draws} times ({design}). "
+            "In {clipped} of the draws a probability had to be brought back between 0 and 1.",
             system=name,
             inputs=inputs,
             draws=draws,
@@ -86,7 +86,7 @@ def influences(name: str, ranked: Sequence[tuple[UncertainInput, Influence]]) ->
 
 def histogram(name: str, label: str, values: Floats, point: float, bands: Sequence[Band]) -> Figure:
     caption = _("How {system} is spread by the uncertainty of its inputs", system=name)
-    return Figure(caption, partial(_draw, label, values, point, bands), height=68)
+    return Figure(caption, partial(_draw, label, values, point, bands), height=62)
 
 
 def _draw(label: str, values: Floats, point: float, bands: Sequence[Band], axes: Axes) -> None:
@@ -95,16 +95,25 @@ def _draw(label: str, values: Floats, point: float, bands: Sequence[Band], axes:
     low, high = max(low, high * 1e-12) / 1.05, high * 1.05
     # The end bins take in the tails, so that the bars sum to 100 %.
     counts, edges = np.histogram(values.clip(low, high), np.geomspace(low, high, _BINS + 1))
-    axes.stairs(100 * counts / len(values), edges, fill=True, color="C0", alpha=0.8, zorder=2)
+    axes.stairs(
+        100 * counts / len(values),
+        edges,
+        fill=True,
+        facecolor="C7",
+        edgecolor="C0",
+        linewidth=0.6,
+        zorder=2,
+    )
     p05, p50, p95 = np.quantile(values.clip(max=1e300), [0.05, 0.5, 0.95])
     for marks, style, colour, text in [
         ([p05, p95], ":", "black", _("5th and 95th percentiles")),
         ([p50], "-.", "black", _("Median")),
         ([float(values.mean())], "-", "C1", _("Mean")),
-        ([point], "--", "C2", _("Point value, {value}", value=format_number(point))),
+        ([point], "--", "C0", _("Point value, {value}", value=format_number(point))),
     ]:
         for at, mark in enumerate(mark for mark in marks if 0 < mark < 1e300):
-            axes.axvline(mark, linestyle=style, color=colour, lw=1.1, label=None if at else text)
+            width = 2.2 if style == "-" else 1.0
+            axes.axvline(mark, linestyle=style, color=colour, lw=width, label=None if at else text)
     limits = [band.upper for band in bands if 0 < band.upper < np.inf]
     nearest = [
         *[limit / 3 for limit in limits if limit < low][-1:],
