@@ -114,6 +114,13 @@ def test_a_list_that_excel_made_a_number(desk, inputs, says):
     assert says in desk.problem(path)
 
 
+def test_a_number_that_may_stand_for_either_of_two_ids(desk):
+    rows = [["ID", "Inputs"], ["7"], ["007"], ["G", "7"], ["H", 7]]
+    assert desk.problem(desk.book(rows)).startswith(
+        "Parts!B5: the number 7 may have been typed as '007'"
+    )
+
+
 def test_a_cyrillic_letter_that_looks_latin_is_named(desk):
     for table in "ID | Inputs\nA1\nG | А1", "ID\nA1\nА1", "ID | Shop\n1 | A\n2 | А":
         assert "a Cyrillic 'А' for the Latin one" in desk.problem(desk.book(table))

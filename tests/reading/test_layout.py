@@ -19,7 +19,7 @@ def merging(*ranges):
 def test_an_ordinary_sheet_reads_as_the_clean_one_with_excels_addresses(desk):
     rows = [
         ["Pump station: basic events"],
-        [None, "Description", "of the 2026 study"],
+        [None, "Description", "the 2026 study", "Type", "draft"],
         [],
         [
             None,

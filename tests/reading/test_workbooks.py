@@ -144,6 +144,19 @@ def test_error_cells_and_formulas_with_no_saved_value(desk):
     ]
 
 
+def test_formulas_saved_with_calculation_turned_off(desk):
+    path = Path(shutil.copy(SAVED / "parts.xlsx", desk.folder))
+    manual = '<calcPr calcMode="manual" calcOnSave="0" '
+    desk.repack(path, {"xl/workbook.xml": lambda xml: xml.replace("<calcPr ", manual)})
+    assert "Parts!I4: the formula's saved value may be out of date" in desk.problems(path)[0]
+
+
+def test_pictures_of_an_old_workbook_are_not_lost_in_silence(desk):
+    path = desk.folder / "plant.xls"
+    path.write_bytes((SAVED / "parts.xls").read_bytes() + desk.picture().ljust(512))
+    assert "pictures are not read" in desk.warnings(path)[-1]
+
+
 def test_an_open_document_formula_with_no_saved_value(desk):
     path = Path(shutil.copy(SAVED / "parts.ods", desk.folder))
     unsaved = r'(<table:table-cell [^>]*table:formula="of:=1/4").*?</table:table-cell>'

@@ -71,6 +71,8 @@ class Grid:
     merged: Sequence[Span] = ()
     pictures: Sequence[tuple[int, int, bytes]] = field(default=(), repr=False)
     """Each with the row and column of its top left corner. Only a picture column takes one."""
+    has_unread_pictures: bool = False
+    """Its file holds pictures, but in a form that is not read."""
     separator: str = ""
     """What separates the fields, if the sheet is a CSV file."""
     guessed_encoding: str = ""

@@ -55,19 +55,23 @@ def shown_row(grid: Grid, line: int) -> list[Value]:
 
 
 def header_line(grid: Grid, sheet: Sheet) -> int | None:
-    """The first row that names two columns, else the likeliest. None for an empty sheet."""
+    """The first row that names the required columns and two at least, or else the likeliest.
+
+    None for an empty sheet.
+    """
     filled = (at for at, cells in enumerate(grid.rows) if not all(map(is_empty, cells)))
     if grid.lines is not None:
         return next(filled, None)
     names = header_names(sheet)
+    required = {column.name for column in sheet.columns.values() if column.required}
     likeness: dict[int, int] = {}
     for line in islice(filled, MOST_TITLE_ROWS + 1):
         headers = list(headers_in(shown_row(grid, line), sheet))
-        if (known := known_headers(shown_row(grid, line), sheet)) >= 2:
+        known = {header.column.name for header in headers if header.column}
+        if len(known) >= 2 and known >= required:
             # A row of group names may stand above the names themselves.
-            has_next = line + 1 < len(grid.rows)
-            lower = has_next and known_headers(shown_row(grid, line + 1), sheet) > known
-            return line + lower
-        misses = sum(1 for h in headers[:20] if len(likeness) < 10 and names.near_miss(h.typed))
-        likeness[line] = 2 * max(known, misses) + (len(headers) > 1)
+            below = shown_row(grid, line + 1) if line + 1 < len(grid.rows) else []
+            return line + 1 if known_headers(below, sheet) > len(known) else line
+        near = sum(1 for h in headers[:20] if len(likeness) < 10 and names.near_miss(h.typed))
+        likeness[line] = 2 * max(len(known), near) + (len(headers) > 1)
     return max(likeness, key=likeness.__getitem__, default=None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from declarisk.language import translator
@@ -15,6 +16,7 @@ _ = translator(__name__)
 Tables = Mapping[type[Row], Sequence[Row]]
 # Looking for the nearest name is slow in a large project, so only the first faults get one.
 _MOST_HINTS = 30
+_PADDED = re.compile(r"0\d+(\.\d+)?|\d+\.\d*0")
 
 
 def duplicate_keys(tables: Tables) -> Iterator[Problem]:
@@ -65,23 +67,34 @@ def broken_links(
             if not rows or not sheets or any(name in unread for name in sheets):
                 continue
             known = dict.fromkeys(k for s in sheets for k in (*keys.get(s, ()), *lost.get(s, ())))
-            where = " or ".join(sheets)
+            where, twins = " or ".join(sheets), _equal_as_numbers(known)
             for row in rows:
                 value = getattr(row, column.name) or ()
                 for name in [value] if isinstance(value, str) else value:
-                    if name not in known:
+                    if name in twins and _is_number(row, column.name):
+                        what = f"the number {name} may have been typed as '{twins[name]}'"
+                        remedy = "format the cell as text and type it again"
+                        yield row.problem(column.name, what, remedy)
+                    elif name not in known:
                         hints += 1
                         remedy = f"add it to the {where} sheet, or correct it"
-                        if _may_be_joined(row, column.name, name):
+                        # Excel takes the list 101,102 for the number 101102.
+                        is_list = isinstance(value, tuple) and len(name) > 4
+                        if is_list and _is_number(row, column.name):
                             remedy = "if Excel made one number of a list, type it again as text"
                         elif hints <= _MOST_HINTS:
                             remedy = did_you_mean(name, known, remedy)
                         yield row.problem(column.name, f"'{name}' is not an ID of {where}", remedy)
 
 
-def _may_be_joined(row: Row, attribute: str, name: str) -> bool:
-    """Excel takes the list 101,102 for the number 101102."""
-    if row.origin is None or not isinstance(getattr(row, attribute), tuple) or len(name) < 5:
+def _equal_as_numbers(known: Collection[str]) -> dict[str, str]:
+    """IDs such as 1.1 and 7 for which there is also a 1.10 or a 007, which Excel makes them of."""
+    numbers = {f"{float(key):.15g}": key for key in known if _PADDED.fullmatch(key)}
+    return {number: key for number, key in numbers.items() if number in known}
+
+
+def _is_number(row: Row, attribute: str) -> bool:
+    if row.origin is None:
         return False
     layout, line = row.origin
     return isinstance(layout.grid.cell(line, layout.columns[attribute]), int | float)

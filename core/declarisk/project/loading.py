@@ -193,6 +193,9 @@ class Loading:
                     encoding=grid.guessed_encoding,
                 )
                 self.notes.append(Caveat(text))
+        for file in dict.fromkeys(grid.file for grid in self.grids if grid.has_unread_pictures):
+            text = _("{file}: pictures are not read from this format. Save it as .xlsx.", file=file)
+            self.notes.append(Caveat(text))
         self.notes += self._twin_sheets()
         for finding in split_names(self.tables):
             if isinstance(finding, Problem):

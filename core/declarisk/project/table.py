@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import filterfalse
 from typing import NamedTuple
 
 from declarisk.language import translator
@@ -21,6 +22,7 @@ from declarisk.results.notes import Caveat
 from declarisk.units import Kind
 
 _ = translator(__name__)
+_ROUNDING = 5e-3
 _TOTAL = re.compile(
     r"\s*(?:(?:grand |sub-? ?)?totals?|sum|σ|∑|всього|усього|разом|сума|итого|всего|сумма)\s*:?\s*",
     re.IGNORECASE,
@@ -169,7 +171,7 @@ class Table:
             is_numeric(self.columns[n].column.type) for n in rest
         ):
             return False
-        if any(_is_sum(cells[n], [row[n] for row in above], context) for n in rest):
+        if any(_is_sum(cells[n], (row[n] for row in reversed(above)), context) for n in rest):
             self._warn(_("{cell}: the row of totals is not read."), line)
             return True
         self._warn(_("{cell}: the row looks like one of totals, but is read as data."), line)
@@ -198,13 +200,15 @@ def _adds_up(column: Column) -> bool:
     return isinstance(column.type, Quantity) and column.type.kind in (Kind.MONEY, Kind.COUNT)
 
 
-def _is_sum(total: Value, above: Sequence[Value], context: Context) -> bool:
+def _is_sum(total: Value, upwards: Iterable[Value], context: Context) -> bool:
     """Whether it is the sum of all the cells above it, or of the last few, as a subtotal is."""
     with suppress(CellError):
-        wanted, running = number_and_unit(total, context)[0], 0.0
-        numbers = [number_and_unit(cell, context)[0] for cell in above if not is_empty(cell)]
-        for count, number in enumerate(reversed(numbers), start=1):
-            running += number
-            if count >= min(2, len(numbers)) and math.isclose(running, wanted, rel_tol=5e-3):
+        wanted, running, count = number_and_unit(total, context)[0], 0.0, 0
+        for count, cell in enumerate(filterfalse(is_empty, upwards), start=1):
+            running += number_and_unit(cell, context)[0]
+            if count > 1 and math.isclose(running, wanted, rel_tol=_ROUNDING):
                 return True
+            if running > 2 * wanted > 0:
+                return False
+        return count == 1 and math.isclose(running, wanted, rel_tol=_ROUNDING)
     return False

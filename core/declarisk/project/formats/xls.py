@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from declarisk.project.formats.limits import Extent
@@ -19,6 +20,7 @@ from declarisk.project.formats.survey import (
 )
 from declarisk.project.grid import Grid, Span, Value
 
+_PICTURE = re.compile(rb"\x89PNG\r\n|\xff\xd8\xff[\xe0\xe1]..(?:JFIF|Exif)", re.DOTALL)
 _ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
 
 
@@ -34,6 +36,7 @@ def read_xls(file: str, data: bytes) -> Iterator[Grid]:
     formats = [book.format_map.get(style.format_key) for style in book.xf_list]
     codes = [(entry and entry.format_str) or "" for entry in formats]
     raised_fonts = {at for at, font in enumerate(book.font_list) if font.escapement == 1}
+    has_pictures = _PICTURE.search(data) is not None
     extent = Extent(file)
     for sheet in book.sheets():
         survey = Survey(
@@ -58,7 +61,8 @@ def read_xls(file: str, data: bytes) -> Iterator[Grid]:
         for (row, column), runs in sheet.rich_text_runlist_map.items():
             fonts = [(start, font in raised_fonts) for start, font in runs]
             rows[row][column] = with_superscripts(sheet.cell_value(row, column), fonts)
-        yield survey.grid(file, rows, hidden=bool(sheet.visibility))
+        grid = survey.grid(file, rows, hidden=bool(sheet.visibility))
+        yield replace(grid, has_unread_pictures=has_pictures)
 
 
 def _value(cell: Any, code: str, datemode: int) -> Value:

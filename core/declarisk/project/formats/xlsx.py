@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
+from xml.etree.ElementTree import Element
 
 from declarisk.project.formats.limits import MOST_COLUMNS, MOST_ROWS, Extent
 from declarisk.project.formats.package import Package
@@ -17,10 +18,14 @@ from declarisk.project.formats.survey import (
     error_cell,
     format_unit,
 )
-from declarisk.project.grid import Span
+from declarisk.project.grid import Span, Unreadable
 
 WORKBOOK = "xl/workbook.xml"
 _TRUE = ("1", "true")
+_STALE = Unreadable(
+    "the formula's saved value may be out of date, since calculation is turned off",
+    "set the workbook's calculation to automatic, and save it",
+)
 _DIGITS = "0123456789"
 # A row of nothing but formatting. A sheet may have a million, which only a pattern skips quickly.
 # The row that follows must state its own number.
@@ -86,9 +91,12 @@ class _Book:
     def __init__(self, package: Package) -> None:
         self.extent = Extent(package.file)
         self.pictures = placed_pictures(package)
+        calculation = next(iter(package.tree(WORKBOOK).iterfind("calcPr")), Element("")).attrib
         # Programs that cannot calculate store 0 for every formula, and ask Excel to recalculate.
-        calculation = package.tree(WORKBOOK).find("calcPr")
-        self.uncalculated = calculation is not None and calculation.get("fullCalcOnLoad") in _TRUE
+        self.uncalculated = calculation.get("fullCalcOnLoad") in _TRUE
+        self.stale = calculation.get("calcMode") == "manual" and (
+            calculation.get("calcOnSave", "1") not in _TRUE
+        )
         styles = package.tree("xl/styles.xml")
         codes = BUILT_IN_FORMATS | {
             int(entry.attrib["numFmtId"]): entry.get("formatCode", "")
@@ -209,6 +217,8 @@ class _SheetScan:
             survey.replaced[at] = error_cell(value or "")
         elif self._formula and (value is None or (kind != "str" and self._is_blank(value))):
             survey.replaced[at] = NO_SAVED_VALUE
+        elif self._formula and book.stale:
+            survey.replaced[at] = _STALE
         elif kind == "s" and value:
             length = book.lengths[int(value)]
             if int(value) in book.raised:
