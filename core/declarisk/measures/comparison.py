@@ -118,6 +118,17 @@ def _blaming_measure(steps: Sequence[MeasureRow]) -> Iterator[None]:
         ) from None
 
 
+def _counterpart(old: Result, after: Assessment) -> Result | None:
+    """The same risk after a measure, which may have moved it to another result of its model, as
+    repairs turn the probability of an accident into a frequency."""
+    same = after.results.get(old.id)
+    if same is not None and same.risk is old.risk:
+        return same
+    model = old.id.rpartition(".")[0]
+    alike = [r for r in after.risks if r.risk is old.risk and r.id.rpartition(".")[0] == model]
+    return alike[0] if len(alike) == 1 else None
+
+
 def compare(evaluator: Evaluator, before: Assessment, variant: Variant) -> Option:
     steps = variant.steps
     with _blaming_measure(steps):
@@ -125,15 +136,9 @@ def compare(evaluator: Evaluator, before: Assessment, variant: Variant) -> Optio
     costs = [step.cost for step in steps if step.cost is not None]
     cost = sum(costs) if costs else None
     effects = [
-        Effect(
-            after.results[old.id],
-            before.judgements.get(old.id),
-            after.judgements.get(old.id),
-            old,
-            cost,
-        )
+        Effect(new, before.judgements.get(old.id), after.judgements.get(new.id), old, cost)
         for old in before.risks
-        if old.id in after.results
+        if (new := _counterpart(old, after)) is not None
     ]
     description = "; ".join(dict.fromkeys(step.description for step in steps if step.description))
     warnings = [text for text in after.warnings if text not in before.warnings]
