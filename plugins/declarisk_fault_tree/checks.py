@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from declarisk import InputError, Problem, Project, Row, did_you_mean
 from declarisk_fault_tree.common_cause import MOST_MEMBERS
+from declarisk_fault_tree.distributions import mean_over_median
 from declarisk_fault_tree.expressions import ExpressionError, names_in, parse
 from declarisk_fault_tree.formulas import factor_formulas, way_of, ways_given
 from declarisk_fault_tree.sheets import (
@@ -33,6 +35,12 @@ _SPREADS = {
     **dict.fromkeys(["beta", "gamma"], ("variation",)),
     **dict.fromkeys(["uniform", "triangular", "PERT"], _BOUNDS),
 }
+# Most events of a large tree are a bare probability, which the core has checked already.
+_OTHERS = [
+    name for name in EventRow.sheet.columns if name not in ("id", "description", "probability")
+]
+_besides_probability = attrgetter(*_OTHERS)
+_EMPTY = _besides_probability(EventRow(id=""))
 
 
 def problems(project: Project) -> Iterator[Problem]:
@@ -58,6 +66,8 @@ def problems(project: Project) -> Iterator[Problem]:
     yield from faults
     unfit: set[str] = set()
     for event in project.rows(EventRow):
+        if event.probability is not None and _besides_probability(event) == _EMPTY:
+            continue
         for problem in (*_value_problems(event, tree), *_event_problems(event, tree)):
             unfit.add(event.id)
             yield problem
@@ -163,6 +173,9 @@ def _distribution_problems(row: EventRow | ParameterRow, way: str) -> Iterator[P
     elif row.distribution == "beta" and row.variation and row.variation**2 * p >= 1 - p:
         what = f"no beta distribution has the mean {p:g} and so wide a variation"
         yield row.problem("variation", what, f"stay below {math.sqrt((1 - p) / p):.3g}")
+    elif row.distribution == BY_MEDIAN and p * mean_over_median(row.error_factor or 1.0) > 1:
+        what = "the mean of this distribution is above 1"
+        yield row.problem("error_factor", what, "give a smaller factor, or choose beta")
     elif row.high_factor and row.high_factor * p > 1 + 1e-12:
         what = f"the greatest probability, {row.high_factor * p:g}, is above 1"
         yield row.problem("high_factor", what, "give a smaller factor")

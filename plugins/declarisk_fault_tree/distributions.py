@@ -125,3 +125,7 @@ class UncertainInput:
 def lognormal_sigma(error_factor: float, level: float = 0.95) -> float:
     """The error factor is the percentile at `level` divided by the median."""
     return math.log(error_factor) / NormalDist().inv_cdf(level)
+
+
+def mean_over_median(error_factor: float) -> float:
+    return math.exp(lognormal_sigma(error_factor) ** 2 / 2)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Mapping
 
-from declarisk_fault_tree.distributions import lognormal_sigma
+from declarisk_fault_tree.distributions import mean_over_median
 from declarisk_fault_tree.expressions import TIME, Name, Node, call, parse, parse_list
 from declarisk_fault_tree.sheets import BY_MEDIAN, CommonCauseRow, EventRow, ParameterRow
 
@@ -46,8 +45,7 @@ def uncertain(row: EventRow | ParameterRow, value: float) -> Node:
         case "uniform":
             return call("uniform", low, high)
         case median if median == BY_MEDIAN:
-            mean = value * math.exp(lognormal_sigma(factor) ** 2 / 2)
-            return call("lognormal", mean, factor, 0.95)
+            return call("lognormal", value * mean_over_median(factor), factor, 0.95)
     return call(row.distribution, low, value, high)
 
 
@@ -61,6 +59,8 @@ def parameter_formula(row: ParameterRow) -> Node:
 
 def event_formula(event: EventRow, parameters: Mapping[str, ParameterRow]) -> Node:
     """The probability that one unit is down; for an initiating event, its frequency a year."""
+    if event.probability is not None:
+        return uncertain(event, event.probability)
     if event.expression:
         return parse(event.expression)
     if law := event.life:

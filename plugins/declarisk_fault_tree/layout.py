@@ -6,9 +6,11 @@ columns, as deep as is needed to keep the piece within the page's width.
 
 from __future__ import annotations
 
+import heapq
+import itertools
 import math
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 COLUMNS = 7
@@ -32,8 +34,11 @@ class Node:
     def part(self) -> Part:
         return self.name, self.start
 
-    def flattened(self) -> list[Node]:
-        return [self, *(node for child in self.children for node in child.flattened())]
+    def levels(self, level: int = 0) -> Iterator[tuple[Node, int]]:
+        """Itself and all under it, each with the number of gates above it."""
+        yield self, level
+        for child in self.children:
+            yield from child.levels(level + 1)
 
 
 @dataclass
@@ -41,10 +46,19 @@ class Page:
     roots: list[Node] = field(default_factory=list)
     columns: int = 0
     rows: int = 0
+    shelf: int = 0
+    """The row at which the latest pieces stand side by side, over `filled` columns."""
+    filled: int = 0
+
+    def corner_for(self, width: int, height: int, rows: int) -> tuple[int, int] | None:
+        """The column and row at which one more piece fits, if it does."""
+        if self.filled + width <= COLUMNS and self.shelf + height <= rows:
+            return self.filled, self.shelf
+        return (0, self.rows) if self.rows + height <= rows else None
 
     @property
     def nodes(self) -> list[Node]:
-        return [node for root in self.roots for node in root.flattened()]
+        return [node for root in self.roots for node, _ in root.levels()]
 
 
 def paginate(
@@ -52,27 +66,30 @@ def paginate(
 ) -> list[Page]:
     """Pages of at most `rows` rows, from the top down. Each gate is opened once, if there is room."""
     pages: list[Page] = []
-    waiting, opened = deque([(top, 0)]), set[Part]()
-    shelf_top = shelf_left = 0
+    waiting, opened, order = [(0, 0, (top, 0))], set[Part](), itertools.count(1)
     while waiting and most_pages:
-        if (part := waiting.popleft()) in opened:
+        level, _, part = heapq.heappop(waiting)
+        if part in opened:
             continue
         root = _piece(part, inputs, rows, opened)
         depth = next(d for d in range(1, rows + 1) if _fits(root, d, rows))
         width, height = _size(root, depth, rows)
-        if not pages or shelf_left + width > COLUMNS or shelf_top + height > rows:
-            shelf_top, shelf_left = pages[-1].rows if pages else rows, 0
-        if shelf_top + height > rows:
+        if not (pages and pages[-1].corner_for(width, height, rows)):
             if len(pages) == most_pages:
                 break
             pages.append(Page())
-            shelf_top = 0
-        _place(root, depth, rows, shelf_left, shelf_top)
-        shelf_left += width
         page = pages[-1]
+        left, page.shelf = page.corner_for(width, height, rows) or (0, 0)
+        _place(root, depth, rows, left, page.shelf)
         page.roots.append(root)
-        page.columns, page.rows = max(page.columns, shelf_left), max(page.rows, shelf_top + height)
-        waiting += (n.part for n in root.flattened() if n.name in inputs and not n.opened)
+        page.filled = left + width
+        page.columns, page.rows = (
+            max(page.columns, page.filled),
+            max(page.rows, page.shelf + height),
+        )
+        for node, below in root.levels():
+            if node.name in inputs and not node.opened:
+                heapq.heappush(waiting, (level + below, next(order), node.part))
     return pages
 
 

@@ -106,7 +106,7 @@ def _integrals(
     starts: Array, ends: Array, order: int, values_at: Callable[[Array], Array]
 ) -> Array:
     times, weights = _nodes_between(starts, ends, order)
-    pieces = (slice(at, at + 200) for at in range(0, len(times), 200))
+    pieces = (slice(at, at + 32) for at in range(0, len(times), 32))
     return np.concatenate(
         [np.einsum("pn,pne->pe", weights[s], values_at(times[s])) for s in pieces]
     )

@@ -25,7 +25,7 @@ from declarisk_fault_tree.estimates import Estimated
 from declarisk_fault_tree.expressions import Node
 from declarisk_fault_tree.mission import Mission
 from declarisk_fault_tree.model import TreeModel
-from declarisk_fault_tree.sheets import BY_MEDIAN, PART, EventRow, ParameterRow
+from declarisk_fault_tree.sheets import BY_MEDIAN, PART, EventRow, GateRow, ParameterRow
 from declarisk_fault_tree.structure import Structure
 from declarisk_fault_tree.values import REPAIRED
 
@@ -33,15 +33,15 @@ _ = translator(__name__)
 
 
 def outputs(study: Study) -> Iterator[Output]:
-    if study.name not in (structure := Structure(study)).gates:
-        yield from _unused(structure, [])
+    if not study.rows(GateRow):
+        yield from _unused(Structure(study), [])
         return
     mission = TreeModel(study, [study.name]).mission(study.name)
     causes = Causes(mission)
     yield from _results(mission, causes)
     yield from _caveats(mission)
     yield from _assumptions(mission)
-    yield from _unused(structure, mission.model.rows)
+    yield from _unused(mission.model.structure, mission.model.rows)
     if not study.brief:
         yield from _limit_caveats(mission, causes)
         yield from causes.datasets()

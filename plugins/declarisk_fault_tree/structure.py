@@ -43,10 +43,13 @@ def inputs_first(
             for name in path[stack[-1]]:
                 if name in path and cycles is not None and len(cycles) < 20:
                     cycles.append([*stack[stack.index(name) :], name])
-                if name not in path and name not in done:
-                    path[name] = iter(inputs(name))
+                if name in path or name in done:
+                    continue
+                if below := inputs(name):
+                    path[name] = iter(below)
                     stack.append(name)
                     break
+                done[name] = None
             else:
                 del path[stack[-1]]
                 done[stack.pop()] = None
@@ -100,7 +103,8 @@ class Structure:
     @cached_property
     def frequencies(self) -> frozenset[str]:
         """The initiating events, and the gates above them."""
-        found = {e.id for e in self.events.values() if way_of(e, self.parameters) == "frequency"}
+        possible = (e for e in self.events.values() if e.parameter or e.frequency is not None)
+        found = {e.id for e in possible if way_of(e, self.parameters) == "frequency"}
         for name in inputs_first(self.gates, self.inputs) if found else ():
             if not found.isdisjoint(self.inputs(name)):
                 found.add(name)

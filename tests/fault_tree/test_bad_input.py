@@ -64,8 +64,8 @@ def test_faulty_gates(rows, cell, words):
         (
             "Probability | Distribution | Error factor",
             "0.9 | lognormal by median | 9",
-            "B2",
-            "between 0 and 1",
+            "D2",
+            "above 1",
         ),
         ("Failure rate | Distribution | Variation", "0.5 | beta | 1", "C2", "for probabilities"),
         ("Expression", "2 * 0.6", "B2", "comes to 1.2"),

@@ -130,7 +130,9 @@ COMPONENTS = f"""
   <define-house-event name="on"><constant value="true"/></define-house-event>
   <define-house-event name="off"/>
   <define-component name="left" role="private">
-    <define-gate name="train"><or><event name="valve"/><event name="p1"/><event name="off"/></or></define-gate>
+    <define-gate name="train">
+      <or><event name="valve"/><event name="p1"/><event name="off"/></or>
+    </define-gate>
     <define-basic-event name="valve">{floats(0.1)}</define-basic-event>
   </define-component>
   <define-component name="right" role="private">

@@ -191,3 +191,15 @@ def test_a_referenced_history_gives_the_worst_year():
     events = {"A": {"probability": "@wear.part.q"}}
     assessment = solve(events, "TOP | OR | A", 20, plugins=[Plugin()], Wear="Scale\n100 years")
     assert compared(assessment) == pytest.approx(0.2**4 - 0.19**4, rel=1e-9)
+
+
+def test_a_measure_that_adds_tests_is_compared_with_the_risk_before_it():
+    part = {"rate": "1e-3 /year"}
+    measures = (
+        "Measure | Action | Target | Column | Value\nM | set | A, B | Test interval | 1 month"
+    )
+    [effect] = (
+        solve({"A": part, "B": part}, "TOP | AND | A, B", Measures=measures).options[0].effects
+    )
+    assert effect.amount_before == pytest.approx(1e-6, rel=2e-3)
+    assert effect.amount_after == pytest.approx(1e-6 / 12, rel=2e-3)
