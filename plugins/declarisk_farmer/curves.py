@@ -64,18 +64,26 @@ class Accidents:
     """Three rows: the frequency, and its lower and upper bound."""
 
     @classmethod
-    def of(cls, entries: Sequence[tuple[str, float, float, float, float]]) -> Accidents:
-        """From (scenario, damage, frequency, low, high). Entries that are alike are joined."""
-        joined: dict[tuple[str, float], tuple[float, float, float]] = {}
-        for name, damage, frequency, low, high in entries:
-            so_far = joined.get((name, damage), (0.0, 0.0, 0.0))
-            joined[name, damage] = so_far[0] + frequency, so_far[1] + low, so_far[2] + high
-        index = {name: at for at, name in enumerate(dict.fromkeys(name for name, _ in joined))}
-        return cls(
-            list(index),
-            np.array([index[name] for name, _ in joined], dtype=np.intp),
-            np.array([damage for _, damage in joined], dtype=float),
-            np.array(list(joined.values()), dtype=float).reshape(-1, 3).T,
+    def of(cls, scenarios: Sequence[str], damage: Array, frequencies: Array) -> Accidents:
+        """Entries of the same scenario and damage are joined."""
+        index = {name: at for at, name in enumerate(dict.fromkeys(scenarios))}
+        scenario = np.array([index[name] for name in scenarios], dtype=np.intp)
+        order = np.lexsort((damage, scenario))
+        scenario, damage = scenario[order], damage[order]
+        first = np.flatnonzero(np.diff(scenario, prepend=-1) | (np.diff(damage, prepend=-1) != 0))
+        joined = np.add.reduceat(frequencies[:, order], first, axis=1)
+        return cls(list(index), scenario[first], damage[first], joined)
+
+    def in_whole_numbers(self) -> Accidents:
+        """Deaths as whole numbers with the same mean: 0.3 are 1 death three times in ten."""
+        nearest = np.round(self.damage)
+        rounded = np.where(abs(self.damage - nearest) <= 1e-12 * nearest, nearest, self.damage)
+        below, fraction = np.divmod(rounded, 1)
+        split = np.flatnonzero(fraction)
+        return Accidents.of(
+            [self.names[at] for at in np.append(self.scenario, self.scenario[split]).tolist()],
+            np.append(below, below[split] + 1),
+            np.hstack([self.frequencies * (1 - fraction), (self.frequencies * fraction)[:, split]]),
         )
 
     @property
@@ -99,14 +107,6 @@ class Accidents:
         order = np.argsort(-sums, kind="stable")
         total = sums.sum()
         return [(self.names[at], float(sums[at] / total)) for at in order if sums[at] > 0]
-
-
-def whole_deaths(deaths: float) -> list[tuple[float, float]]:
-    """A toll as whole numbers with their probabilities: 0.3 deaths are 1 death three times in ten."""
-    if abs(deaths - round(deaths)) <= 1e-12 * deaths:
-        return [(float(round(deaths)), 1.0)]
-    below, fraction = divmod(deaths, 1.0)
-    return [(below, 1 - fraction), (below + 1, fraction)]
 
 
 @dataclass(frozen=True)

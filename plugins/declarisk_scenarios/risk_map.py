@@ -40,6 +40,9 @@ class Box:
     def corners(self) -> list[tuple[float, float, float]]:
         return [(self.west, self.south, 0), (self.east, self.north, 0)]
 
+    def holds(self, east: float, north: float) -> bool:
+        return self.west <= east <= self.east and self.south <= north <= self.north
+
     def padded(self, share: float, aspect: float = 1.0) -> Box:
         """With a margin, and widened or heightened until its width is `aspect` times its height."""
         half = max(self.width, aspect * self.height, 1.0) * (0.5 + share)

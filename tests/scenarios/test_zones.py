@@ -304,3 +304,19 @@ def test_expected_loss_of_life_is_the_area_under_the_curve(seed):
     steps, frequency = np.array(found["farmer.scenarios.societal_risk"].curve).T
     assert np.diff(steps, prepend=0) @ frequency == pytest.approx(expected, rel=1e-9, abs=0)
     assert found["scenarios.all.expected_deaths"].value == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_a_ukrainian_wind_rose_reads_the_same():
+    sheets = site(SECTOR)
+    del sheets["Wind rose"]
+    sheets["Роза вітрів"] = "Звідки вітер | Ймовірність\nПн | 0.1\nСх | 0.2\nПд | 0.3\nЗх | 0.4"
+    assert risk(sheets) == pytest.approx(0.4)
+
+
+def test_a_brief_study_makes_no_map():
+    sheets = site() | {
+        "Measures": "Measure | Action | Target | Column | Value\nM | set | G | Shelter | 0.5"
+    }
+    after = assess(sheets).options[0].after
+    assert after["scenarios.G.individual_risk"].value == 0.5
+    assert "scenarios.all.contours" not in after.datasets

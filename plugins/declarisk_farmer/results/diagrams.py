@@ -47,9 +47,8 @@ def _scenario_outputs(study: Study, outcomes: Sequence[Mapping[str, Any]]) -> It
     safe = {str(o["scenario"]) for o in outcomes if not o.get("accident", True)}
     sampled = any(o.get("interval") == "sampling" for o in outcomes)
     for measure in (DEATHS, LOSS):
-        if not (entries := [entry for o in outcomes for entry in _entries(o, measure)]):
+        if (accidents := _accidents(outcomes, measure)) is None:
             continue
-        accidents = Accidents.of(entries)
         limits = None
         if (accidents.frequencies != accidents.frequency).any():
             low, high = (Curve.of(accidents.damage, bound) for bound in accidents.frequencies[1:])
@@ -60,18 +59,22 @@ def _scenario_outputs(study: Study, outcomes: Sequence[Mapping[str, Any]]) -> It
         yield from matrix.outputs(study, measure, accidents, safe, sort)
 
 
-def _entries(
-    outcome: Mapping[str, Any], measure: Measure
-) -> list[tuple[str, float, float, float, float]]:
-    if (damage := outcome.get(measure.key)) is None:
-        return []
-    name, frequency = str(outcome["scenario"]), outcome["frequency"]
-    low, high = outcome.get("low", frequency), outcome.get("high", frequency)
-    if not (0 <= damage < math.inf and 0 <= low <= frequency <= high < math.inf):
+def _accidents(outcomes: Sequence[Mapping[str, Any]], measure: Measure) -> Accidents | None:
+    """None if no outcome gives that measure of damage."""
+    if not (given := [o for o in outcomes if o.get(measure.key) is not None]):
+        return None
+    names = [str(o["scenario"]) for o in given]
+    damage, frequency, low, high = (
+        np.array([o.get(key, o["frequency"]) for o in given], dtype=float)
+        for key in (measure.key, "frequency", "low", "high")
+    )
+    sound = (damage >= 0) & (low >= 0) & (low <= frequency) & (frequency <= high)
+    if not (sound := sound & np.isfinite(damage + high)).all():
+        name = names[int(sound.argmin())]
         what = f"a plugin gives the scenario '{name}' an impossible frequency or {measure.key}"
         raise InputError(Problem(Place(), what, "check that plugin's input"))
-    parts = curves.whole_deaths(damage) if measure is DEATHS else [(damage, 1.0)]
-    return [(name, n, frequency * share, low * share, high * share) for n, share in parts]
+    accidents = Accidents.of(names, damage, np.array([frequency, low, high]))
+    return accidents.in_whole_numbers() if measure is DEATHS else accidents
 
 
 def of_records(study: Study) -> Iterator[Output]:
@@ -86,14 +89,13 @@ def of_records(study: Study) -> Iterator[Output]:
     )
     if years < 1:
         yield Caveat(_("The records cover less than a year: a bare farmer.exposure is in hours."))
+    outcomes = [
+        {"scenario": r.kind or "–", "frequency": 1 / years, "deaths": r.deaths, "loss": r.loss}
+        for r in records
+    ]
     for measure in (DEATHS, LOSS):
-        outcomes = [
-            {"scenario": r.kind or "–", "frequency": 1 / years, "deaths": r.deaths, "loss": r.loss}
-            for r in records
-        ]
-        if not (entries := [entry for o in outcomes for entry in _entries(o, measure)]):
+        if (accidents := _accidents(outcomes, measure)) is None:
             continue
-        accidents = Accidents.of(entries)
         subject = _("{measure}, from records", measure=_(measure.name))
         yield Caveat(
             _(

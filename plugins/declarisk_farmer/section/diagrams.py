@@ -198,7 +198,7 @@ def _draw_criteria(axes: Axes, bands: Sequence[Band], shaded: bool) -> None:
             label = f"{look.mark} {band.name}"
             axes.fill_between(x, y, max(top, *y), facecolor=fill, lw=0, label=label, zorder=0)
         if below:
-            label = "" if shaded else _("Above this line: {name}", name=band.name)
+            label = "" if shaded else f"{look.mark} {band.name}"
             style = "-" if shaded else "--"
             axes.plot(x, y, style, color=look.ink, linewidth=1.1, label=label, zorder=2)
 

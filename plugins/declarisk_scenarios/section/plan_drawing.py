@@ -74,16 +74,20 @@ class Backdrop:
         _draw_scale(axes, view)
 
     def _draw_people(self, axes: Axes, view: Box) -> None:
-        seen = [
-            place
-            for place in self.site.people
-            if view.west <= place.east <= view.east and view.south <= place.north <= view.north
-        ]
+        seen = [place for place in self.site.people if view.holds(place.east, place.north)]
         for kind, marker, face in ((WORKERS, "^", "C0"), (PUBLIC, "o", "white")):
             if points := [(place.east, place.north) for place in seen if place.kind == kind]:
                 east, north = zip(*points, strict=True)
                 axes.plot(
-                    east, north, marker, mfc=face, mec="C0", mew=1, ms=5, label=_(kind), zorder=7
+                    east,
+                    north,
+                    marker,
+                    mfc=face,
+                    mec="C0",
+                    mew=1,
+                    ms=5,
+                    label=_(kind).capitalize(),
+                    zorder=7,
                 )
         # In widths of the plan, so that the room for a label is known before it is drawn.
         spots = [
@@ -176,10 +180,11 @@ def _draw_rose(axes: Axes, rose: Rose) -> None:
 
 def _outline(inside: Array) -> Array:
     """A field whose half level runs smoothly between the cells inside and those outside."""
-    soft = np.pad(inside, 1, mode="edge")
-    soft = (soft[:-2] + 2 * soft[1:-1] + soft[2:]) / 4
-    soft = (soft[:, :-2] + 2 * soft[:, 1:-1] + soft[:, 2:]) / 4
-    return np.asarray(np.maximum(soft, 0.52 * inside), dtype=float)
+    soft = np.pad(inside, 3, mode="edge")
+    for _pass in range(3):
+        soft = (soft[:-2] + 2 * soft[1:-1] + soft[2:]) / 4
+        soft = (soft[:, :-2] + 2 * soft[:, 1:-1] + soft[:, 2:]) / 4
+    return np.asarray(np.maximum(soft, 0.51 * inside), dtype=float)
 
 
 def draw_contours(
@@ -235,7 +240,7 @@ def draw_zones(
     downwind = 90 - (wind + 180)
     ranked = sorted(zones, key=lambda zone: (-zone.lethality, zone.radius))
     for at, zone in enumerate(ranked):
-        colour, dashes = _CONTOURS[-4 - at % 5]
+        colour, dashes = _CONTOURS[-4 - at % 5][0], _CONTOURS[(-3, -4, -5, -7, -8)[at % 5]][1]
         label = _(
             "Lethality {share} to {radius} m",
             share=format_percent(zone.lethality),
@@ -244,7 +249,7 @@ def draw_zones(
         style: dict[str, Any] = {
             "facecolor": to_rgba(colour, 0.16 + 0.24 * zone.lethality),
             "edgecolor": colour,
-            "linestyle": dashes if at else "-",
+            "linestyle": dashes,
             "linewidth": 1.2,
             "zorder": 4 - at / len(ranked),
             "label": f"{label} ({zone.effect})" if zone.effect else label,

@@ -44,6 +44,20 @@ def blocks(study: Study, site: Site, outcomes: Sequence[Outcome]) -> Iterator[Ou
     draw = partial(plan_drawing.draw_contours, backdrop, sources, risk.levels)
     caption = _("Site plan with the contours of location risk")
     yield Figure(caption, partial(draw, box, lambda: risk), height=HEIGHT, topic=TOPIC)
+    text = _(
+        "The map has cells of {cell} m; a smaller zone may not show. The risk to people is "
+        "worked out at their own positions, not from this grid.",
+        cell=risk.cell,
+    )
+    yield Paragraph(text, topic=TOPIC)
+    if areas := [(level, risk.area(level)) for level in reversed(risk.levels)]:
+        yield Dataset("contours", ["level", "area", "cell"], [(*row, risk.cell) for row in areas])
+        yield Table(
+            _("Area within each contour of location risk"),
+            [_("Location risk of at least, per year"), _("Area, ha")],
+            [(level, area / 1e4) for level, area in areas],
+            topic=TOPIC,
+        )
     staff = [(place.east, place.north, 0.0) for place in site.people if place.kind == WORKERS]
     works = Box.around([*((*source, 0.0) for source in sources), *staff])
     near = backdrop.box.padded(0.02, ASPECT) if backdrop.box else works.padded(0.3, ASPECT)
@@ -52,30 +66,20 @@ def blocks(study: Study, site: Site, outcomes: Sequence[Outcome]) -> Iterator[Ou
         yield Figure(
             caption, partial(draw, near, partial(mapped, near)), height=HEIGHT, topic=TOPIC
         )
-    if areas := [(level, risk.area(level)) for level in reversed(risk.levels)]:
-        yield Dataset("contours", ["level", "area", "cell"], [(*row, risk.cell) for row in areas])
-        yield Table(
-            _("Area within each contour of location risk"),
-            [_("Location risk of at least, per year"), _("Area, ha")],
-            [(level, area / 1e4) for level, area in areas],
-            note=_(
-                "Counted on cells of {cell} m; a smaller zone may not show. The risk to people is "
-                "worked out at their own positions, not from this grid.",
-                cell=risk.cell,
-            ),
-            topic=TOPIC,
-        )
     yield from _scenario_plans(site, backdrop, outcomes)
 
 
 def _view(reach: Box, backdrop: Backdrop) -> Box:
     """The zones, with the people and the picture unless those lie far beyond them."""
     wide = reach.padded(1.0)
-    others = [(place.east, place.north, 0.0) for place in backdrop.site.people]
-    others += backdrop.box.corners if backdrop.box else []
-    near = [
-        p for p in others if wide.west <= p[0] <= wide.east and wide.south <= p[1] <= wide.north
-    ]
+    near = [(p.east, p.north, 0.0) for p in backdrop.site.people if wide.holds(p.east, p.north)]
+    if picture := backdrop.box:
+        # As much of the site as leaves the zones large enough to read.
+        room = reach.padded(3.5)
+        near += [
+            (min(max(x, room.west), room.east), min(max(y, room.south), room.north), 0.0)
+            for x, y, _radius in picture.corners
+        ]
     return Box.around([*reach.corners, *near]).padded(MARGIN, ASPECT)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from declarisk import Block, Figure, Paragraph, format_number, translator
+from declarisk import Block, Bullets, Figure, Paragraph, format_number, translator
 from declarisk_scenarios.event_trees import Path, grouped
 from declarisk_scenarios.sequences import EventTrees
 from declarisk_scenarios.sheets import Branch
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 _ = translator(__name__)
 # In millimetres.
 WIDTH, START, SCENARIO, FREQUENCY, HEADER, ROW, LETTER = 170.0, 24.0, 28.0, 19.0, 12.0, 9.0, 1.36
-MOST_ROWS, MOST_COLUMNS, MOST_FIGURES = 22, 7, 12
+NUMBER, BOLD_CAPITALS = 14.0, 1.25
+MOST_ROWS, MOST_NAMED_COLUMNS, MOST_COLUMNS, MOST_FIGURES = 22, 7, 24, 12
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,14 @@ class Drawing:
     columns: dict[str, int]
     """Each barrier stands to the right of all that can come before it."""
     limbs: Sequence[Limb]
+
+    @property
+    def barriers(self) -> list[list[str]]:
+        """Those of each column."""
+        count = max(self.columns.values()) + 1
+        return [
+            [name for name, at in self.columns.items() if at == column] for column in range(count)
+        ]
 
 
 def figures(trees: EventTrees) -> Iterator[Block]:
@@ -67,6 +76,9 @@ def figures(trees: EventTrees) -> Iterator[Block]:
                 caption = _("Event tree of {name}, continued", name=name)
             draw, height = partial(_draw, drawing, rows), HEADER + ROW * len(rows) + 2
             yield Figure(caption, draw, height=height, diagram=True, topic="scenarios")
+        if len(drawing.barriers) > MOST_NAMED_COLUMNS:
+            key = [" / ".join(names) for names in drawing.barriers]
+            yield Bullets(key, numbered=True, topic="scenarios")
     if left_out:
         names = ", ".join(left_out[:10]) + (", …" if left_out[10:] else "")
         text = _(
@@ -106,7 +118,7 @@ def _limbs(
 
 
 def _fit(text: str, width: float, lines: int = 1) -> str:
-    letters = max(int((width - 1.5) / LETTER), 3)
+    letters = max(int((width - 1.5) / LETTER), 2)
     wrapped = textwrap.wrap(text, letters) if lines > 1 else [text]
     kept = wrapped[:lines]
     if kept and (len(wrapped) > lines or len(kept[-1]) > letters):
@@ -118,9 +130,9 @@ def _draw(drawing: Drawing, rows: range, axes: Axes) -> None:
     from matplotlib.collections import LineCollection
     from matplotlib.patches import Rectangle
 
-    count, end = max(drawing.columns.values()) + 1, WIDTH - SCENARIO - FREQUENCY
+    names = drawing.barriers
+    count, end = len(names), WIDTH - SCENARIO - FREQUENCY
     step, bottom = (end - START) / count, HEADER + ROW * len(rows) + 2
-    names = grouped(drawing.columns, lambda barrier: str(drawing.columns[barrier]))
 
     def y(row: int) -> float:
         return min(max(HEADER + ROW * (row - rows.start + 0.6), HEADER), bottom)
@@ -129,7 +141,8 @@ def _draw(drawing: Drawing, rows: range, axes: Axes) -> None:
         axes.text(x, height, text, fontsize=7, va="center", **style)
 
     edges = [0, *(START + step * at for at in range(count)), end, WIDTH - FREQUENCY, WIDTH]
-    titles = [" / ".join(names[str(at)]) for at in range(count)]
+    numbered = count > MOST_NAMED_COLUMNS
+    titles = [str(at + 1) if numbered else " / ".join(own) for at, own in enumerate(names)]
     titles = [_("Initiating event"), *titles, _("Scenario"), _("Frequency a year")]
     for left, right, title in zip(edges, edges[1:], titles, strict=False):
         axes.add_patch(Rectangle((left, 0), right - left, HEADER - 1, fc="C0", ec="white", lw=0.8))
@@ -145,7 +158,9 @@ def _draw(drawing: Drawing, rows: range, axes: Axes) -> None:
     lines = []
     if not rows.start:
         lines.append([(0.5, y(0)), (START, y(0))])
-        write(1, y(0) - 2, _fit(drawing.paths[0].initiator.id, START), weight="bold")
+        write(
+            1, y(0) - 2, _fit(drawing.paths[0].initiator.id, START / BOLD_CAPITALS), weight="bold"
+        )
         write(1, y(0) + 2.2, format_number(sum(drawing.frequencies)), color="0.3")
     for limb in drawing.limbs:
         if limb.row < rows.start or limb.parent_row >= rows.stop:
@@ -156,12 +171,17 @@ def _draw(drawing: Drawing, rows: range, axes: Axes) -> None:
         if limb.row in rows:
             right = START + step * drawing.columns.get(limb.branch.leads_to, count)
             lines.append([(left, height), (right, height)])
-            shared = len(names[str(column)]) > 1
+            shared = len(names[column]) > 1
             label = f"{limb.branch.label} ({limb.branch.barrier})" if shared else limb.branch.label
             write(left + 1, height - 2, _fit(label, right - left))
-            if limb.probability is not None:
+            if limb.probability is not None and right - left >= NUMBER:
                 write(left + 1, height + 2.2, format_number(limb.probability), color="0.3")
     axes.add_collection(LineCollection(lines, colors="C0", linewidths=1, capstyle="projecting"))
     for row in rows:
-        write(end + 1.2, y(row), _fit(drawing.paths[row].scenario, SCENARIO - 2, 2), weight="bold")
+        write(
+            end + 1.2,
+            y(row),
+            _fit(drawing.paths[row].scenario, SCENARIO / BOLD_CAPITALS, 2),
+            weight="bold",
+        )
         write(WIDTH - 1, y(row), format_number(drawing.frequencies[row]), ha="right")
