@@ -58,13 +58,11 @@ def _format_logarithmic(axis: Axis) -> None:
         return power_of_ten(exponent) if is_power else format_number(value, 4)
 
     axis.set_major_formatter(label)
-    axis.set_minor_formatter(ticker.NullFormatter())
-    if decades < 1.5:
+    # Each tick is an object of its own: a hundred minor ones would double the time of a chart.
+    axis.set_minor_locator(ticker.NullLocator())
+    if decades < 2:
         wide = ticker.LogLocator(subs=(1, 2, 5))
         axis.set_major_locator(wide if decades > 0.7 else ticker.MaxNLocator(5))
-    if not 0.7 < decades < 4:
-        # Each tick is an object of its own: a hundred of them would double the time of a chart.
-        axis.set_minor_locator(ticker.NullLocator())
 
 
 class _Linear(ticker.Formatter):

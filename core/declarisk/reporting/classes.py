@@ -12,6 +12,7 @@ from declarisk.reporting.blocks import Block, Bullets, Cell, Formula, Heading, P
 from declarisk.reporting.calculations import method_title
 from declarisk.reporting.cells import Stacked
 from declarisk.reporting.document import Banner
+from declarisk.reporting.margins import margins_figure
 from declarisk.reporting.palette import ClassLook
 from declarisk.reporting.wording import (
     basis_text,
@@ -29,6 +30,8 @@ from declarisk.results.assessment import Assessment
 from declarisk.results.result import Result, Risk
 
 _ = translator(__name__)
+SURE_ON_SUMMARY = 4
+"""So many results always fit on the summary page, which draws them."""
 
 
 def set_title(criteria: CriteriaSet) -> str:
@@ -182,6 +185,9 @@ def risk_blocks(assessment: Assessment) -> Iterator[Block]:
         return
     note = _("The limit is the next one towards a worse class, or else the last one passed.")
     yield Table(_("Risks against their limits, the worst first"), risk_headers(), rows, note=note)
+    if len(rows) > SURE_ON_SUMMARY:
+        numbered = enumerate((assessment.judgements.get(r.id) for r in assessment.risks), start=1)
+        yield from margins_figure([(number, judged) for number, judged in numbered if judged])
     traced = [(listed(numbers, 30), *origin) for origin, numbers in origins.items()]
     headers = [_("No."), _("Method"), _("Source cells")]
     yield Table(_("Where each of those risks comes from"), headers, traced)

@@ -14,6 +14,8 @@ import matplotlib
 import matplotlib.style
 from cycler import cycler
 from matplotlib import font_manager
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure as Canvas
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import PathPatch
@@ -26,6 +28,8 @@ from declarisk.reporting.fonts import FAMILY, STYLES, font_file
 from declarisk.reporting.palette import SERIES
 
 _INCH = 25.4
+_DPI = {"svg": 150, "png": 200}
+"""For SVG, that of the pictures within a figure."""
 _FORMULA_SIZE, _FORMULA_WIDTH = 11.0, 150.0
 _STYLE: dict[str, Any] = {
     "font.family": FAMILY,
@@ -45,8 +49,11 @@ _STYLE: dict[str, Any] = {
     "lines.linewidth": 1.3,
     "lines.markersize": 4,
     "hatch.linewidth": 0.5,
-    "xtick.major.width": 0.6,
-    "ytick.major.width": 0.6,
+    # The grid shows where the ticks are.
+    "xtick.bottom": False,
+    "ytick.left": False,
+    "xtick.major.size": 0,
+    "ytick.major.size": 0,
     "legend.frameon": False,
     "legend.fontsize": 7.5,
     "mathtext.fallback": "stix",
@@ -86,6 +93,7 @@ def draw(block: Figure | Formula, format: Literal["svg", "png"]) -> Drawing:
     with _house_style(block.caption), blaming(f"the figure '{block.caption}' of {source}"):
         size = (block.width / _INCH, block.height / _INCH)
         canvas = Canvas(size, layout=None if block.diagram else "constrained")
+        FigureCanvasAgg(canvas)
         if block.diagram:
             axes = canvas.add_axes((0, 0, 1, 1), xlim=(0, block.width), ylim=(block.height, 0))
             axes.set_axis_off()
@@ -93,13 +101,21 @@ def draw(block: Figure | Formula, format: Literal["svg", "png"]) -> Drawing:
             axes = canvas.add_subplot()
         block.draw(axes)
         tidy(canvas)
-        return Drawing(_saved(canvas, format), block.width, block.height)
+        return Drawing(_saved(canvas, format, _DPI[format]), block.width, block.height)
 
 
-def _saved(canvas: Canvas, format: str, dpi: int = 200) -> bytes:
+def _saved(canvas: Canvas, format: str, dpi: int) -> bytes:
+    # savefig would draw everything once more, unseen, just to lay it out.
+    if (layout := canvas.get_layout_engine()) is not None:
+        layout.execute(canvas)
+        canvas.set_layout_engine("none")
+    canvas.set_dpi(dpi)
     stream = io.BytesIO()
-    bare = dict.fromkeys(["Date", "Creator", "Format", "Type"] if format == "svg" else ["Software"])
-    canvas.savefig(stream, format=format, dpi=dpi, metadata=bare)
+    if format == "svg":
+        bare = dict.fromkeys(["Date", "Creator", "Format", "Type"])
+        FigureCanvasSVG(canvas).print_svg(stream, metadata=bare)  # type: ignore[no-untyped-call]
+    else:
+        FigureCanvasAgg(canvas).print_png(stream)  # type: ignore[no-untyped-call]
     return stream.getvalue()
 
 

@@ -1,25 +1,34 @@
-"""The summary's chart: each result on a strip of its classes."""
+"""The chart of margins: each result on a strip of its classes."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from declarisk.criteria.judgement import Judgement
-from declarisk.language import format_number
-from declarisk.reporting.blocks import PAGE_WIDTH
+from declarisk.language import format_number, translator
+from declarisk.reporting.blocks import PAGE_WIDTH, Figure
 from declarisk.reporting.palette import ClassLook
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_ = translator(__name__)
 ROW_HEIGHT = 6.8
 _LEFT, _RIGHT, _THICKNESS = 7.0, PAGE_WIDTH - 1, 3.0
-_MOST_DECADES = 4
+_MOST_DECADES, _MOST_ROWS = 4, 30
 
 
-def draw_margins(numbered: Sequence[tuple[int, Judgement]], axes: Axes) -> None:
+def margins_figure(numbered: Sequence[tuple[int, Judgement]]) -> Iterator[Figure]:
+    """The chart of the first of these results that have a limit, if any has."""
+    if drawn := [pair for pair in numbered if pair[1].limit is not None][:_MOST_ROWS]:
+        caption = _("The results against their limits. Darker is worse; a bar is an interval.")
+        yield Figure(caption, partial(_draw, drawn), height=ROW_HEIGHT * len(drawn), diagram=True)
+
+
+def _draw(numbered: Sequence[tuple[int, Judgement]], axes: Axes) -> None:
     for row, (number, judgement) in enumerate(numbered):
         _draw_strip(axes, row * ROW_HEIGHT + 0.6, number, judgement)
 
@@ -42,13 +51,15 @@ def _scale(judgement: Judgement) -> Callable[[float], float]:
 
 
 def _draw_strip(axes: Axes, top: float, number: int, judgement: Judgement) -> None:
+    from matplotlib.patches import Rectangle
+
     x, middle, bottom = _scale(judgement), top + _THICKNESS / 2, top + _THICKNESS
     axes.text(1.3, middle, str(number), va="center_baseline", fontsize=8.5, fontweight="bold")
     left = _LEFT
     for band in judgement.bands:
         right, fill = x(band.upper), ClassLook.of(band.level).fill
-        axes.fill_between(
-            [left, right], top, bottom, facecolor=fill, edgecolor="0.45", linewidth=0.4
+        axes.add_artist(
+            Rectangle((left, top), right - left, _THICKNESS, fc=fill, ec="0.45", lw=0.4)
         )
         if math.isfinite(band.upper):
             label = format_number(band.upper)

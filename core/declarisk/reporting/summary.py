@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 from declarisk.criteria.sets import Level
 from declarisk.language import format_percent, translator
@@ -20,11 +19,17 @@ from declarisk.reporting.blocks import (
     Table,
 )
 from declarisk.reporting.cells import table_parts
-from declarisk.reporting.classes import against_limit, banner, reasons, risk_headers
+from declarisk.reporting.classes import (
+    SURE_ON_SUMMARY,
+    against_limit,
+    banner,
+    reasons,
+    risk_headers,
+)
 from declarisk.reporting.columns import MM_PER_POINT
 from declarisk.reporting.document import Banner, Outline
 from declarisk.reporting.fonts import text_width
-from declarisk.reporting.margins import ROW_HEIGHT, draw_margins
+from declarisk.reporting.margins import margins_figure
 from declarisk.reporting.options import cost_text
 from declarisk.reporting.wording import class_text, compared_text, shortened
 from declarisk.results.assessment import Assessment
@@ -33,13 +38,13 @@ from declarisk.results.result import Result, Risk
 _ = translator(__name__)
 Numbered = Sequence[tuple[int, Result]]
 MOST_RESULTS, MOST_LISTED = 8, 3
-_ROOM = 222.0
+_ROOM = 232.0
 """Millimetres of the page under the heading, less a reserve for the error of the estimate."""
 
 
 def summary(assessment: Assessment) -> Outline:
     """As many results as leave the whole on one page."""
-    for count in range(MOST_RESULTS, 0, -1):
+    for count in range(MOST_RESULTS, SURE_ON_SUMMARY - 1, -1):
         shown = _headlines(assessment, count)
         blocks: list[Block] = [
             banner(assessment),
@@ -72,18 +77,18 @@ def _height(block: Block) -> float:
 
 
 def _headlines(assessment: Assessment, count: int) -> Numbered:
-    """The worst result of each kind of risk, then the next worst, with their places among all."""
+    """By class, and within one the worst of each kind of risk first; with their places among all."""
     risks = assessment.risks or list(assessment.results.values())
     judged = assessment.judgements
     leading = {result.risk: result.id for result in reversed(risks)}.values()
     kinds = [*Risk, None]
 
-    def priority(result: Result) -> tuple[bool, bool, int, int]:
+    def priority(result: Result) -> tuple[int, bool, int]:
         rank = judged[result.id].level.rank if result.id in judged else -1
-        first = result.id in leading and rank >= 0
-        return result is not risks[0], not first, -rank, kinds.index(result.risk) if first else 0
+        first = result.id in leading
+        return -rank, not first, kinds.index(result.risk) if first else 0
 
-    chosen = {result.id for result in sorted(risks, key=priority)[:count]}
+    chosen = {result.id for result in [risks[0], *sorted(risks[1:], key=priority)][:count]}
     return [(number, r) for number, r in enumerate(risks, start=1) if r.id in chosen]
 
 
@@ -105,11 +110,7 @@ def _results(assessment: Assessment, shown: Numbered) -> Iterator[Block]:
             "'Risk levels' lists all risks ({n}), with their methods and source cells.", n=total
         )
     yield Table(_("Main results"), risk_headers()[kept], [row[kept] for row in rows], note=note)
-    drawn = [(number, judgements[r.id]) for number, r in shown if r.id in judgements]
-    if drawn := [(number, judgement) for number, judgement in drawn if judgement.limit is not None]:
-        caption = _("The results against their limits. Darker is worse; a bar is an interval.")
-        height = ROW_HEIGHT * len(drawn)
-        yield Figure(caption, partial(draw_margins, drawn), height=height, diagram=True)
+    yield from margins_figure([(n, judgements[r.id]) for n, r in shown if r.id in judgements])
 
 
 def _drivers(shown: Numbered) -> Iterator[Block]:

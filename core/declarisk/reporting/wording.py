@@ -110,8 +110,9 @@ def basis_text(result: Result, judgement: Judgement) -> str:
         "worst year": _("worst year; P = {p} in {period}", **over),
         "curve": _("at N = {n}", n=judgement.at),
     }[judgement.basis]
-    exact = same_number(judgement.low, judgement.high)
-    span = "" if exact else _range_text(judgement.compared, judgement.low, judgement.high)
+    # A bare ± 0.01 % would pass for the accuracy of the risk. The method's section says what it is.
+    narrow = math.isclose(judgement.low, judgement.high, rel_tol=0.02) and not judgement.undecided
+    span = "" if narrow else _("{low} to {high}", low=judgement.low, high=judgement.high)
     return "; ".join(filter(None, [span, words.replace(" = ", f"{NBSP}={NBSP}")]))
 
 
