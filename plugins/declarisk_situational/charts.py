@@ -20,15 +20,16 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ = translator(__name__)
-MOST_UNITS, MOST_LEGS, MOST_LABELS, MOST_CURVES = 3, 30, 25, 6
+MOST_UNITS, MOST_LEGS, MOST_LABELS, MOST_CURVES = 3, 10, 25, 6
 _POINTS = 400
 
 
 def probability_figure(steps: Sequence[Prediction]) -> Figure:
     caption = _(
-        "Predicted probability of {accident} over calendar time. The numbers are the steps.",
-        accident=steps[0].accident,
+        "Predicted probability of {accident} over calendar time.", accident=steps[0].accident
     )
+    if len(steps) <= MOST_LABELS:
+        caption += " " + _("The numbers are the steps.")
     return Figure(caption, partial(_draw_probability, steps), height=88)
 
 
@@ -53,20 +54,23 @@ def _draw_probability(steps: Sequence[Prediction], axes: Axes) -> None:
     def dates(hours: Any) -> Any:
         return np.datetime64(target.start, "s") + np.round(np.multiply(hours, 3600)).astype(int)
 
-    points = max(_POINTS // len(steps), 3)
+    heights = [*(step.probability for step in steps), alarm_level(target), target.threshold]
+    points, most = max(_POINTS // len(steps), 3), 0.0
     if past := [_predicted(step, later.hours[0], points) for step, later in pairwise(steps)]:
         times, values = (np.concatenate(part) for part in zip(*past, strict=True))
         times, values = np.append(times, last.hours[0]), np.append(values, last.probability)
         axes.plot(dates(times), values, "C0", label=_("Prediction"))
+        most = values.max()
     # The coming alarm is shown if that leaves the timeline a fair part of the width.
     until, coming = last.hours[1], None if last.alarm else last.alarm_date
-    if coming is not None and hours_at(target, coming) > 4 * until:
+    if coming is not None and hours_at(target, coming) > until + min(
+        3 * until, 40 * target.interval
+    ):
         coming = None
     if coming is not None:
         until = max(until, hours_at(target, coming) + target.interval / 4)
     times, values = _predicted(last, until, _POINTS // 2)
     axes.plot(dates(times), values, "C0--", linewidth=1, label=_("If nothing changes"))
-    heights = [*(step.probability for step in steps), alarm_level(target), target.threshold]
     for alarm, marker, colour in ((False, "o", "C0"), (True, "^", "C6")):
         if shown := [step for step in steps if step.alarm == alarm]:
             x, y = dates([step.hours[0] for step in shown]), [step.probability for step in shown]
@@ -83,7 +87,7 @@ def _draw_probability(steps: Sequence[Prediction], axes: Axes) -> None:
     if target.margin:
         label = _("Alarm level, {value}", value=format_number(alarm_level(target)))
         axes.axhline(alarm_level(target), color="C1", linewidth=1, linestyle=":", label=label)
-    least, most = min(height for height in heights if height > 0), max(heights)
+    least, most = min(height for height in heights if height > 0), max(most, values.max(), *heights)
     if most > 20 * least:
         axes.set_yscale("log")
         axes.set_ylim(max(least / 3, most * 1e-12), most * 2.5)
@@ -163,7 +167,13 @@ def wear_figures(steps: Sequence[Prediction]) -> Iterator[Figure]:
             "keeps its wear and moves to another curve.",
             unit=states[0].fleet.names[unit],
         )
-        yield Figure(caption, partial(_draw_wear, steps, unit), height=84)
+        legs = legs_of(steps, unit)
+        if len(legs) > MOST_LEGS:
+            caption += " " + _("It is drawn from step {step} on.", step=legs[-MOST_LEGS].step)
+        if np.isfinite([leg.right for leg in legs[-MOST_LEGS:]]).any():
+            yield Figure(
+                caption, partial(_draw_wear, steps[-1], unit, legs[-MOST_LEGS:]), height=84
+            )
 
 
 def _framed(values: Sequence[float]) -> tuple[float, float]:
@@ -172,15 +182,15 @@ def _framed(values: Sequence[float]) -> tuple[float, float]:
     return max(min(values) - air, 0.0), max(values) + air
 
 
-def _draw_wear(steps: Sequence[Prediction], unit: int, axes: Axes) -> None:
-    last, equipment = steps[-1], steps[-1].state.equipment
+def _draw_wear(last: Prediction, unit: int, every: Sequence[Leg], axes: Axes) -> None:
+    equipment = last.state.equipment
     law = ReferenceLaws([equipment.fleet.laws.laws[unit]])
 
     def wear(eta: Sequence[float], ages: Any) -> Floats:
         return probability_of(wear_hazard(law, np.array([eta]), np.array(ages)[:, None]))[:, 0]
 
-    every = legs_of(steps, unit)
-    legs = [leg for leg in every if np.isfinite(leg.right)][-MOST_LEGS:]
+    # A unit that was worn out at a change has no place on the new curve.
+    legs = [leg for leg in every if np.isfinite(leg.right)]
     final, ahead = legs[-1], _age(equipment, unit, last.hours[1])
     ahead = ahead if final is every[-1] else final.right
     stops = [(leg.eta, age) for leg in legs for age in (leg.left, leg.right)] + [(final.eta, ahead)]
@@ -189,12 +199,19 @@ def _draw_wear(steps: Sequence[Prediction], unit: int, axes: Axes) -> None:
     whole = np.linspace(*across, 120)
     for eta in list(dict.fromkeys(leg.eta for leg in legs))[-MOST_CURVES:]:
         axes.plot(whole, wear(eta, whole), "C5", linewidth=0.5, label=_("Curve of a situation"))
-    for leg in legs:
+    labelled: list[Floats] = []
+    for leg in reversed(legs):
         ages = np.linspace(leg.left, leg.right, 30)
         values = wear(leg.eta, ages)
         axes.plot(ages, values, "C0", linewidth=2.2, label=_("Path of the unit"), zorder=3)
         axes.plot(ages[:1], values[:1], "C0o", zorder=4, clip_on=False)
-        _label(axes, str(leg.step), ages[0], values[0], (3, 5) if leg.left == 0 else (-4, 3))
+        # Where the numbers would run into each other, the later step keeps its own.
+        place = np.array([ages[0] / np.ptp(across), values[0] / np.ptp(upward)])
+        if all(
+            (abs(place - other) > (0.012 * len(str(leg.step)), 0.04)).any() for other in labelled
+        ):
+            labelled.append(place)
+            _label(axes, str(leg.step), ages[0], values[0], (3, 5) if leg.left == 0 else (-4, 3))
     for one, other in pairwise(legs):
         x = [one.right, other.left]
         y = [wear(one.eta, x[:1])[0], wear(other.eta, x[1:])[0]]

@@ -12,7 +12,7 @@ from declarisk import InputError, Place, Problem, Project, study
 from declarisk_situational.checks import EntryRules
 from declarisk_situational.lines import GrowingFile, Lines, stream_chunks
 from declarisk_situational.log import LogFormat, UnreadableLog, entry_of
-from declarisk_situational.notes import knowledge_caveats
+from declarisk_situational.notes import standing_caveats
 from declarisk_situational.prediction import Prediction
 from declarisk_situational.predictor import Predictor
 from declarisk_situational.sheets import Entry, Target
@@ -52,9 +52,9 @@ class Monitor:
 
     @property
     def warnings(self) -> list[str]:
-        """What is doubtful in the knowledge base."""
-        fleets = (step.state.equipment.fleet for step in self.latest.values())
-        return list(dict.fromkeys(c.text for fleet in fleets for c in knowledge_caveats(fleet)))
+        """What is doubtful in the project, whatever the log holds."""
+        caveats = (caveat for step in self.latest.values() for caveat in standing_caveats(step))
+        return list(dict.fromkeys(caveat.text for caveat in caveats))
 
     def record(self, **cells: object) -> list[Prediction]:
         """Take an entry, as `record(date=..., action="failure", unit="P1")`, and predict again.

@@ -20,7 +20,7 @@ SUM_TOLERANCE = 0.011
 
 
 def notes(steps: Sequence[Prediction], brief: bool) -> Iterator[Caveat | Assumption]:
-    yield from knowledge_caveats(steps[0].state.equipment.fleet)
+    yield from standing_caveats(steps[0])
     last = steps[-1]
     first_doubts: dict[str, tuple[Prediction, dict[str, None]]] = {}
     for step in [last] if brief else steps:
@@ -40,7 +40,32 @@ def notes(steps: Sequence[Prediction], brief: bool) -> Iterator[Caveat | Assumpt
         yield from _assumptions(last)
 
 
-def knowledge_caveats(fleet: Fleet) -> Iterator[Caveat]:
+def standing_caveats(step: Prediction) -> Iterator[Caveat]:
+    """What is doubtful whatever the timeline holds."""
+    accident = step.state.accident
+    yield from _knowledge_caveats(step.state.equipment.fleet)
+    if (
+        "fixed" in accident.others.natures.values()
+        and step.target.interval > step.study.mission_time
+    ):
+        yield Caveat(
+            _(
+                "The prediction interval of {accident} is longer than the mission time. A fixed "
+                "probability that refers to the mission time understates its event: give a rate.",
+                accident=step.accident,
+            )
+        )
+    if not accident.tree.coherent:
+        yield Caveat(
+            _(
+                "The tree of {accident} has negated events. Its prediction is the probability that "
+                "it holds at the end of the interval, which may be less than at some earlier time.",
+                accident=step.accident,
+            )
+        )
+
+
+def _knowledge_caveats(fleet: Fleet) -> Iterator[Caveat]:
     knowledge = fleet.knowledge
     tables = {unit: knowledge.amendments(unit) for unit in fleet.names}
     by_sum: dict[float, list[str]] = defaultdict(list)
@@ -112,14 +137,6 @@ def _assumptions(last: Prediction) -> Iterator[Assumption]:
             "short the interval."
         )
         yield Assumption(text)
-    if "fixed" in natures and last.target.interval > last.study.mission_time:
-        yield Caveat(
-            _(
-                "The prediction interval of {accident} is longer than the mission time. A fixed "
-                "probability that refers to the mission time understates its event: give a rate.",
-                accident=last.accident,
-            )
-        )
     if "repaired" in natures:
         text = _(
             "In situational prediction, a repaired or tested part that is not monitored has its "

@@ -19,7 +19,7 @@ from declarisk_situational.state import State
 from declarisk_situational.wear import Flags, Floats, Indices, probability_of
 
 _ = translator(__name__)
-START, NEW_INTERVAL = "start", "new interval"
+START, NEW_INTERVAL, AGEING = "start", "new interval", "ageing"
 LEVELLING = math.log(2)
 """The reference hazard, at F_N = 1/2, past which a curve with all η below 1 is warned of."""
 
@@ -61,7 +61,7 @@ class Prediction:
     step: int
     date: datetime.datetime
     cause: str
-    """The action of the entry that led to it, or "start", or "new interval"."""
+    """The action of the entry that led to it, or "start", "new interval" or "ageing"."""
     entry: Entry | None = field(repr=False)
     target: Target = field(repr=False)
     state: State = field(repr=False)
@@ -194,10 +194,11 @@ class Prediction:
         equipment, (now, end) = self.state.equipment, self.hours
         latest = max(end, now + self.study.mission_time)
         reference = equipment.fleet.laws.hazard(equipment.ages(latest))
+        worn_out = np.isinf(equipment.wear(latest))
         flags = {
             "unmatched": equipment.unmatched,
-            "worn out": np.isinf(equipment.wear(latest)),
-            "levelling": (equipment.eta.max(axis=1) < 1) & (reference > LEVELLING),
+            "worn out": worn_out,
+            "levelling": (equipment.eta.max(axis=1) < 1) & (reference > LEVELLING) & ~worn_out,
         }
         names = equipment.fleet.names
         return {

@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 import datetime
+from dataclasses import replace
 
 from declarisk import Law, Study
 from declarisk_fault_tree import EventRow
 from declarisk_situational.accident import Accident
 from declarisk_situational.equipment import Equipment, Fleet
 from declarisk_situational.knowledge import KnowledgeBase
-from declarisk_situational.prediction import NEW_INTERVAL, START, Prediction, hours_at, span_of
+from declarisk_situational.prediction import (
+    AGEING,
+    NEW_INTERVAL,
+    START,
+    Prediction,
+    hours_at,
+    span_of,
+)
 from declarisk_situational.sheets import (
+    ROLLING,
     Amendment,
     Entry,
     FactorComparison,
@@ -38,24 +47,36 @@ class Predictor:
         self._intervals = 1
 
     def apply(self, entry: Entry, line: int | None = None, skipped: int = 0) -> list[Prediction]:
-        """A prediction for each interval that has begun since the last entry, and one for this."""
-        steps = []
-        start, span = self.target.start, span_of(self.target)
-        while (begins := start + self._intervals * span) <= entry.date:
-            steps.append(self._next(begins, None, line, skipped))
-            self._intervals += 1
-        return [*steps, self._next(entry.date, entry, line, skipped)]
+        """The steps that time has brought since the last entry, and then the step of this one."""
+        steps: list[Prediction] = []
 
-    def _next(
-        self, date: datetime.datetime, entry: Entry | None, line: int | None, skipped: int
-    ) -> Prediction:
-        state, cause = self.latest.state, NEW_INTERVAL
-        if entry is not None:
-            state, cause = state.after(entry, hours_at(self.target, date)), entry.action
-        self.latest = Prediction(
-            self.latest.step + 1, date, cause, entry, self.target, state, self.study, line, skipped
-        )
-        return self.latest
+        def step(date: datetime.datetime, cause: str, made: Entry | None = None) -> None:
+            state, number = self.latest.state, self.latest.step + 1
+            if made is not None:
+                state = state.after(made, hours_at(self.target, date))
+            self.latest = Prediction(
+                number, date, cause, made, self.target, state, self.study, line, skipped
+            )
+            steps.append(self.latest)
+
+        while True:
+            begins = self.target.start + self._intervals * span_of(self.target)
+            if due := self._alarm_before(min(begins, entry.date)):
+                step(due, AGEING)
+            if begins > entry.date:
+                break
+            step(begins, NEW_INTERVAL)
+            self._intervals += 1
+        step(entry.date, entry.action, entry)
+        return steps
+
+    def _alarm_before(self, date: datetime.datetime) -> datetime.datetime | None:
+        """When ageing alone set the alarm off since the last step, as it can with a rolling horizon."""
+        last = self.latest
+        if self.target.horizon != ROLLING or date == last.date or last.alarm:
+            return None
+        due = last.alarm_date if replace(last, date=date).alarm else None
+        return due if due is not None and due < date else None
 
 
 def _reference_law(unit: MonitoredUnit, event: EventRow) -> Law:

@@ -208,7 +208,8 @@ def _units_table(last: Prediction) -> Table:
         pairs = ((f, f.levels[level]) for f, level in zip(factors, levels, strict=True))
         abnormal = [f"{f.name} = {level}" for f, level in pairs if level != f.normal]
         situation = _("failed") if unit.failed else some(abnormal) or _("Normal situation")
-        rows.append((unit.unit, situation, unit.wear, unit.left, unit.right, unit.probability))
+        left, right = (round(t) if 100 < t < 1e12 else t for t in (unit.left, unit.right))
+        rows.append((unit.unit, situation, unit.wear, left, right, unit.probability))
     headers = [_("Unit"), _("Situation"), _("Wear"), _("Equivalent age, h")]
     headers += [_("At the interval's end, h"), _("Probability of failure")]
     rows.sort(key=lambda row: -row[-1])

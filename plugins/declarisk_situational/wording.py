@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from declarisk import translator
 from declarisk_situational.actions import Action
-from declarisk_situational.prediction import START, Prediction
+from declarisk_situational.prediction import AGEING, START, Prediction
 from declarisk_situational.sheets import CHANGE, CHECK, FAILURE, REPAIR, means_all
 
 _ = translator(__name__)
@@ -20,7 +20,7 @@ def some(names: Sequence[str]) -> str:
 def cause_text(step: Prediction) -> str:
     entry = step.entry
     if entry is None:
-        return _("Beginning") if step.cause == START else _("New interval")
+        return {START: _("Beginning"), AGEING: _("Ageing")}.get(step.cause, _("New interval"))
     units = _("all units") if means_all(entry.units) else some(entry.units)
     if entry.action == CHANGE:
         pairs = zip(entry.factors, entry.levels, strict=True)

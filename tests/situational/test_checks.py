@@ -112,3 +112,16 @@ def test_too_many_steps_are_refused(sheets):
     )
     months = (f"2026-{month:02}-01 | check" for month in range(2, 10))
     assert "more than a report holds" in problems(sheets(*months, Predictions=hourly))[0]
+
+
+def test_a_tree_with_no_exact_solution_is_refused(sheets):
+    names = [f"E{n}" for n in range(30)]
+    cuts = [
+        [f"G{n}", "AND", f"A, E{n}, E{(7 * n + 1) % 30}, E{(11 * n + 15) % 30}"] for n in range(30)
+    ]
+    given = sheets(
+        Events=[["ID", "Probability"], *([name, 0.1] for name in ["A", "B", *names])],
+        Gates=[["ID", "Type", "Inputs"], ["TOP", "OR", ", ".join(c[0] for c in cuts)], *cuts],
+    )
+    [found] = problems(given, {"fault_tree.steps": 1, "fault_tree.trials": 100})
+    assert found.startswith("Predictions!A2: the tree of 'TOP' outgrows the budget")

@@ -110,3 +110,18 @@ def test_a_reference_is_resolved_for_the_monitor_as_for_a_run(sheets):
     typed = assess(sheets())["situational.TOP.probability"].value
     assert assess(given)["situational.TOP.probability"].value == pytest.approx(typed, rel=1e-12)
     assert Monitor(load_sheets(given)).latest["TOP"].probability == pytest.approx(typed, rel=1e-12)
+
+
+def test_readings_that_may_understate_are_warned_of(sheets):
+    negated = sheets(Gates="ID | Type | Inputs\nTOP | XOR | A, B, C")
+    warnings = " ".join(Monitor(load_sheets(negated, {"mission_time": "100 h"})).warnings)
+    assert "has negated events" in warnings
+    assert "longer than the mission time" in warnings
+    assert Monitor(load_sheets(sheets())).warnings == []
+
+
+def test_a_measure_can_change_a_monitored_unit(sheets):
+    measure = "Measure | Action | Target | Sheet | Column | Value\n"
+    measure += "IDLE | set | A, B | Monitored units | Utilisation | 0"
+    [option] = assess(sheets(Measures=measure)).options
+    assert option.after["situational.TOP.mission_probability"].value == 0

@@ -248,6 +248,12 @@ def test_the_alarm_comes_on_the_date_foretold(sheets, horizon, tick):
     assert all(step.alarm for step in monitor.record(date=at(due), action="check"))
 
 
+def test_an_alarm_that_came_between_two_entries_is_logged(sheets):
+    timeline = f"Date | Action | Unit\n{at(3900)} | replace | A"
+    steps = table(assess(weibull_alone(sheets, "rolling") | {"Timeline": timeline}), "steps")
+    assert [(s["date"], s["cause"]) for s in steps if s["alarm"]] == [(at(3833), "ageing")]
+
+
 def test_a_unit_that_does_not_age_brings_no_alarm(sheets):
     units = ONLY_A.format(0, "exponential", 1e6, "")
     given = weibull_alone(sheets, "rolling") | {"Monitored units": units}
