@@ -79,7 +79,8 @@ def _race(
     """Build under several variable orders, a little further each round, until one is done.
 
     No heuristic is best on all trees, and a poor order can cost a thousand times a good one.
-    The order that got furthest for the fewest steps is given the most, but none is starved.
+    The order that got furthest is given the most steps, but none is starved. Most of the work lies
+    in the last few gates, where being ahead says little, so near ties go to the earlier candidate.
     """
     runners: list[_Runner] = []
 
@@ -90,11 +91,12 @@ def _race(
         except OverBudget as over:
             if over.limit != "nodes" or len(runners) == 1:
                 raise
-            runners.remove(min(runners, key=standing))
+            runners.remove(ranked()[-1])
         return runner.store.done
 
-    def standing(runner: _Runner) -> tuple[int, int]:
-        return runner.store.line, -runner.store.spent
+    def ranked() -> list[_Runner]:
+        front = 0.99 * max(runner.store.line for runner in runners)
+        return sorted(runners, key=lambda runner: -min(runner.store.line, front))
 
     for leaves in orders.candidates(graph, gates):
         program = program_of(graph, root, gates, leaves, solved, meter)
@@ -104,7 +106,7 @@ def _race(
         if finishes(runner, steps):
             return runner
     while True:
-        for place, runner in enumerate(sorted(runners, key=standing, reverse=True)):
+        for place, runner in enumerate(ranked()):
             if runner in runners and finishes(runner, steps if place else _LEAD * steps):
                 return runner
         steps += steps // 8
