@@ -9,7 +9,7 @@ from typing import Any
 
 from declarisk.language import translator
 from declarisk.problems import Place, Problem
-from declarisk.project.cells import Context, Quantity, Whole, as_text
+from declarisk.project.cells import Context, Image, Quantity, Whole, as_text
 from declarisk.project.grid import Grid, Unreadable, Value, WithUnit
 from declarisk.project.grid import is_empty as is_empty
 from declarisk.project.headers import header_names as header_names
@@ -120,6 +120,8 @@ def _values(
                 raise CellError(value.what, value.remedy)
             if not is_empty(value):
                 values[column.name] = column.type.parse(value, context)
+            elif column.required and grid.has_unread_pictures and isinstance(column.type, Image):
+                raise CellError("pictures are not read from this format", "save the file as .xlsx")
             elif column.required:
                 raise CellError(f"'{column.header}' is empty", f"give {column.type.describe()}")
         except CellError as error:
