@@ -45,12 +45,12 @@ class Causes:
 
     @classmethod
     def solved(cls, curves: dict[Cause, Floats], mission: Mission) -> Causes:
-        share = float(mission.error[-1] / mission.failed[-1]) if mission.failed[-1] else 0.0
+        share = mission.error / np.maximum(mission.failed, 1e-300)
         # Rounded, so that equal causes keep the order in which they were found.
         ranked = sorted(curves, key=lambda cause: -float(f"{curves[cause][-1]:.9e}"))
         curves = {cause: curves[cause] for cause in ranked if curves[cause][-1] > 0}
-        errors = {cause: share * float(curve[-1]) for cause, curve in curves.items()}
-        return cls(curves, errors, changes_of_leader(mission.times, curves, max(share, 1e-6)))
+        errors = {cause: float(share[-1] * curve[-1]) for cause, curve in curves.items()}
+        return cls(curves, errors, changes_of_leader(mission.times, curves, share))
 
     @classmethod
     def sampled(cls, simulated: SimulatedFailures, timeline: Timeline, mission: Mission) -> Causes:
@@ -165,6 +165,8 @@ def _without_sharing(
     if not model.shares_load:
         return None
     options = replace(options, tolerance=2 * options.tolerance)  # it is only for comparison
+    if not mission.rounds:  # the model was too large: do not search as long again
+        options = replace(options, state_limit=min(options.state_limit, MAX_CAUSE_STATES))
     plain = model.without_load_sharing().narrowed_to(model.top)
     with suppress(NoAnswerError):
         return solve_mission(plain, system_of(plain, options), timeline, options, mission)[

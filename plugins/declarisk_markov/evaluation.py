@@ -29,6 +29,7 @@ from declarisk_markov.refinement import Options
 from declarisk_markov.sheets import (
     ACCIDENT,
     FIT,
+    PART,
     PHASES,
     PROTECTIVE,
     SIMULATION,
@@ -50,6 +51,11 @@ _DETAILS = (
     *("states", "transitions", "simulated", "leading_cause_changes"),
     *("without_load_sharing", "load_sharing_ratio"),
     *(f"cause_{rank + 1}" for rank in range(LEADING_CAUSES)),
+)
+# The other results stand in the section's own text and tables.
+_LISTED = (
+    *("unreliability", "worst_year_frequency", "mttf", "load_sharing_ratio"),
+    *("availability", "mean_unavailability"),
 )
 _NO_ANSWER = {
     "forbidden": ("simulation is switched off", "raise markov.state_limit, or allow simulation"),
@@ -86,12 +92,14 @@ def evaluate_generated(study: Study) -> Iterator[Output]:
             f"'{top.id}' is too large to solve as a chain (the limit is "
             f"{options.state_limit:,} states), and {why}"
         )
+        if options.simulation == "only":
+            what, remedy = f"'{top.id}' cannot be simulated: {why}", "set markov.simulation to auto"
         raise InputError(top.problem("id", what, remedy)) from None
     yield from _results(study, found, top, role, repairable, structure.rows_of(top.id))
     yield from notes.on_solution(study.name, found, options, restored, study.wants("mttf"))
     yield from notes.on_model(model, structure, repairable)
     if not study.brief:
-        yield from section.generated_blocks(model, found, options)
+        yield from section.generated_blocks(model, found, options, short=role == PART)
 
 
 def evaluate_written(study: Study) -> Iterator[Output]:
@@ -138,13 +146,21 @@ class _Reporter:
 
     def __init__(self, study: Study, rows: Sequence[Row]) -> None:
         self.study, self.rows = study, rows
+        described = (row for row in rows if isinstance(row, PartRow | GateRow | StateRow))
+        self._descriptions = {row.id: row.description for row in described}
+
+    def in_words(self, *names: str) -> str:
+        """Descriptions where there are any, since a title stands alone on the summary page."""
+        return section.cause_name(tuple(self._descriptions.get(name) or name for name in names))
 
     def __call__(
         self, measure: str, kind: Kind, figure: Estimate | float, title: str, **more: Any
     ) -> Result:
         if isinstance(figure, Estimate):
             return self(measure, kind, figure.value, title, interval=_interval(figure), **more)
-        return self.study.result(measure, kind, figure, title, sources=self.rows, **more)
+        return self.study.result(
+            measure, kind, figure, title, sources=self.rows, listed=measure in _LISTED, **more
+        )
 
     def over_mission(self, measure: str, figure: Estimate, title: str, **more: Any) -> Result:
         return self(
@@ -155,10 +171,11 @@ class _Reporter:
 def _results(
     study: Study, found: Analysis, top: Row, role: str, repairable: bool, rows: Sequence[Row]
 ) -> Iterator[Output]:
-    result, mission, name = _Reporter(study, rows), found.mission, study.name
+    result, mission = _Reporter(study, rows), found.mission
+    name = study.name if isinstance(top, StateRow) else result.in_words(study.name)
     total = mission.unreliability
     causes = list(found.causes.curves.items())[:5]
-    drivers = [(section.cause_name(cause), min(p[-1] / total.value, 1.0)) for cause, p in causes]
+    drivers = [(result.in_words(*cause), min(p[-1] / total.value, 1.0)) for cause, p in causes]
     yield result.over_mission(
         "unreliability",
         total,
@@ -175,7 +192,7 @@ def _results(
     if found.mttf:
         yield result("mttf", Kind.TIME, found.mttf, _("Mean time to failure: {model}", model=name))
     if repairable and role == PROTECTIVE and not found.unavailability:
-        what = f"'{name}' is too large for its unavailability to be found"
+        what = f"'{study.name}' is too large for its unavailability to be found"
         raise InputError(top.problem("role", what, "split the model, or take its failure as final"))
     if found.unavailability or role == PROTECTIVE:
         at_end, mean = found.unavailability or (total, mission.mean_failed)
@@ -196,7 +213,7 @@ def _detail_results(result: _Reporter, found: Analysis, name: str) -> Iterator[R
     leading = list(causes.curves.items())[:LEADING_CAUSES] if len(causes.curves) > 1 else []
     for rank, (cause, curve) in enumerate(leading, start=1):
         figure = Estimate.around(curve[-1], causes.errors[cause], basis, most=1.0)
-        title = _("Probability of failure by the cause {cause}", cause=section.cause_name(cause))
+        title = _("Probability of failure by the cause {cause}", cause=result.in_words(*cause))
         yield result.over_mission(f"cause_{rank}", figure, title)
     if causes.changes:
         title = _("Time at which the leading cause first changes: {model}", model=name)

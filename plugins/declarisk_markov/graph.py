@@ -13,7 +13,7 @@ from declarisk_markov.model import Flags, Floats, Indices, Model, TooLargeError
 from declarisk_markov.relevance import Pruner
 
 MAX_CELLS = 40_000_000  # states times the elements of one
-TRANSITIONS_PER_STATE = 20  # on average, at the state limit
+TRANSITIONS_PER_STATE = 10  # on average, at the state limit
 BATCH_CELLS = 20_000_000
 
 
@@ -69,7 +69,7 @@ def explore(model: Model, limit: int, *, merge: bool, absorbing: bool = True) ->
             kinds = np.full(len(origin), bool(is_repair))
             events.append((done + source[origin], search.number(after), part[origin], kinds, share))
             transitions += len(origin)
-        if transitions > TRANSITIONS_PER_STATE * limit:
+        if transitions > max(TRANSITIONS_PER_STATE * limit, 100_000):
             raise TooLargeError
         done += states.shape[1]
 

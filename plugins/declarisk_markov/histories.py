@@ -2,7 +2,7 @@
 
 Histories carry weights. At every step a history branches: one branch for each part that might fail
 before the next repair, with exactly that probability, and one in which none does. Rare failures
-are thus always tried. Branches are then thinned at random, apart for each number of failed parts
+are thus always tried. Branches are then thinned at random, apart for each level of damage
 and each kind of event, with the survivors' weights raised to match, which leaves every mean
 unchanged. Batches share nothing, so their spread gives the standard error.
 """
@@ -19,6 +19,7 @@ from declarisk_markov.model import Flags, Floats, Indices, Model, TooLargeError
 from declarisk_markov.relevance import Pruner
 
 BATCHES = 32
+FEW_PARTS = 6  # up to this many, each set of failed parts is a level of its own
 LEVELS, EVENT_CLASSES = 24, 24
 REMNANT = 0.01
 LAW_WORK = {"lognormal": 2, "dm": 2, "gamma": 10, "normal": 40, "dn": 60}  # dearer to invert
@@ -46,7 +47,10 @@ class Run:
         self.branches, self.rng, self.limit = branches, rng, limit
         self.cost = self.logic.height + sum(LAW_WORK.get(law.family, 0) for law in self.laws if law)
         self.work, self.widest = 0.0, 1
-        self.least_weight = np.zeros(BATCHES * LEVELS * (EVENT_CLASSES + 2))
+        self.few = len(self.laws) <= FEW_PARTS
+        self.levels = 2 ** len(self.laws) if self.few else LEVELS
+        self.classes = min(len(self.laws), EVENT_CLASSES)
+        self.least_weight = np.zeros(BATCHES * self.levels * (self.classes + 2))
 
     def steps(self, horizon: float, absorbing: bool) -> Iterator[Step]:
         logic, parts = self.logic, self.logic.part_count
@@ -138,15 +142,20 @@ class Run:
         weights = np.vstack([weight, weight * np.exp(-exposure.cumsum(axis=0))])
         weights[:-1] *= -np.expm1(-exposure)
         branch, parent = np.nonzero(weights)
-        event = np.append(order % EVENT_CLASSES, EVENT_CLASSES)[branch]
+        event = np.append(order % self.classes, self.classes)[branch]
         event += (branch == len(order)) & ends[parent]
         group = self._group(batch, states)[parent] + event
         kept, weight = self._thin(weights[branch, parent], group)
         return branch[kept], parent[kept], weight
 
     def _group(self, batch: Indices, states: States) -> Indices:
-        level = np.minimum(states[: self.logic.part_count].sum(axis=0), LEVELS - 1)
-        return np.asarray((batch * LEVELS + level) * (EVENT_CLASSES + 2))
+        failed = states[: self.logic.part_count]
+        if self.few:
+            level = 2 ** np.arange(len(failed)) @ failed
+        else:
+            level = np.minimum(failed.sum(axis=0), LEVELS - 1)
+        # Within a level: a class for each failing part, one for repairs and one for the end.
+        return np.asarray((batch * self.levels + level) * (self.classes + 2))
 
     def _thin(self, weight: Floats, group: Indices) -> tuple[Indices, Floats]:
         """Thin the light branches of each group by systematic sampling.

@@ -88,16 +88,16 @@ class Timeline:
 
 
 class Takeover(NamedTuple):
-    time: float
+    time: Estimate
     before: Cause
     after: Cause
 
 
-def changes_of_leader(times: Floats, causes: dict[Cause, Floats], margin: float) -> list[Takeover]:
+def changes_of_leader(times: Floats, causes: dict[Cause, Floats], error: Floats) -> list[Takeover]:
     """When another cause becomes the most probable so far.
 
-    A newcomer counts once it leads by the relative `margin`, so that neither equal causes nor
-    noise are reported; the time given is that of the crossing itself.
+    A newcomer counts once it leads by more than the relative `error` of the curves, so that equal
+    causes are not reported; the time given is that of the crossing itself.
     """
     names = list(causes)
     curves = np.array(list(causes.values())).reshape(len(names), len(times))
@@ -107,13 +107,21 @@ def changes_of_leader(times: Floats, causes: dict[Cause, Floats], margin: float)
         best = int(np.flatnonzero(curves[:, now] >= curves[:, now].max() * (1 - 1e-9))[0])
         if leader is None:
             leader = best
-        elif curves[best, now] > curves[leader, now] * (1 + margin):
+        elif curves[best, now] > curves[leader, now] * (1 + max(error[now], 1e-6)):
             lead = curves[best] - curves[leader]
-            last = int(np.flatnonzero(lead[:now] <= 0)[-1])
-            time = np.interp(0.0, lead[last : last + 2], times[last : last + 2])
-            changes.append(Takeover(float(time), names[leader], names[best]))
+            time = _crossing(times[: now + 2], lead[: now + 2], error * curves[best], now)
+            changes.append(Takeover(time, names[leader], names[best]))
             leader = best
     return changes
+
+
+def _crossing(times: Floats, lead: Floats, error: Floats, before: int) -> Estimate:
+    """Where `lead` last rose through zero; the interval allows for its error and its bend."""
+    last = int(np.flatnonzero(lead[:before] <= 0).max(initial=0))
+    step, rise = times[last + 1] - times[last], lead[last + 1] - lead[last]
+    bend = np.abs(np.diff(lead[max(last - 1, 0) : last + 3], 2)).max(initial=0.0) / 4
+    time = times[last] - step * lead[last] / rise
+    return Estimate.around(time, step * (bend + error[last + 1]) / rise, "fit")
 
 
 def averaging_nodes(mission: float) -> tuple[Floats, Floats]:

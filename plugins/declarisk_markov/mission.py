@@ -76,7 +76,8 @@ def system_of(model: Model, options: Options, *, absorbing: bool = True) -> Syst
 
 
 def effort_of(options: Options) -> Effort:
-    return Effort(options.tolerance, IN_EARNEST_WORK)
+    """A tighter tolerance than the usual 1 % buys more work, up to tenfold."""
+    return Effort(options.tolerance, IN_EARNEST_WORK * min((0.01 / options.tolerance) ** 2, 10))
 
 
 def solve_mission(
@@ -239,6 +240,8 @@ def cross_checked(
     gap = max(ours.low - check.value, check.value - ours.high)
     if gap <= 2 * sampled.error[-1] + 1e-6 * check.value:
         return mission, check, True
+    if ours.basis == "exact":  # there is no fit to doubt
+        return mission, check, False
     widened = replace(
         mission,
         unreliability=mission.unreliability.covering(check, "fit"),

@@ -66,8 +66,8 @@ def on_solution(
     if found.cross_check and not found.cross_check_agrees:
         yield Caveat(
             _(
-                "{model}: the chain gives {chain}, but the simulation {simulated}. The result has "
-                "not settled; its interval takes in both.",
+                "{model}: the chain gives {chain}, but the simulation {simulated}. A result that "
+                "rests on fitted phases has then not settled, and its interval takes in both.",
                 model=name,
                 chain=(mission.reference or total).value,
                 simulated=found.cross_check.value,

@@ -36,7 +36,10 @@ def cause_name(cause: Cause) -> str:
     return " + ".join(cause)
 
 
-def generated_blocks(model: Model, found: Analysis, options: Options) -> Iterator[Block]:
+def generated_blocks(
+    model: Model, found: Analysis, options: Options, *, short: bool
+) -> Iterator[Block]:
+    """A `short` section, for a model that only feeds another, leaves out what is said twice."""
     yield from _generation_method(model)
     yield from _chain_method()
     yield from _solution_method(found)
@@ -44,11 +47,12 @@ def generated_blocks(model: Model, found: Analysis, options: Options) -> Iterato
     if found.graph and found.graph.size <= MOST_LISTED_STATES:
         yield from _states(found.graph)
     elif found.size:
-        yield Paragraph(_("The states are too many to draw or to list."))
+        text = _("The states are too many to list: {count}.", count=found.size[0])
+        yield Paragraph(text)
     if found.modules > 1:
         text = _("Independent modules that were solved apart: {count}.", count=found.modules)
         yield Paragraph(text)
-    yield from _curves(model.top, found)
+    yield from _curves(model.top, found, short)
     yield from _fits(model.top, found.mission, options)
 
 
@@ -65,7 +69,7 @@ def written_blocks(name: str, written: WrittenChain, found: Analysis) -> Iterato
     if diagram.fits:
         caption = _("State graph of {model}. Failed states are dark", model=name)
         yield Figure(caption, diagram.draw, height=diagram.height, diagram=True)
-    yield from _curves(name, found)
+    yield from _curves(name, found, short=False)
 
 
 def _generation_method(model: Model) -> Iterator[Block]:
@@ -147,7 +151,7 @@ def _findings(name: str, found: Analysis) -> Iterator[Block]:
     hours, starts = float(mission.times[-1]), mission.worst_year_starts
     sentences = [
         _(
-            "{model} fails within {hours} h with the probability {probability}.",
+            "The probability that {model} fails within {hours} h is {probability}.",
             model=name,
             hours=hours,
             probability=total.value,
@@ -164,7 +168,7 @@ def _findings(name: str, found: Analysis) -> Iterator[Block]:
     sentences += [
         _(
             "At about {time} h the most probable cause changes from {before} to {after}.",
-            time=float(f"{change.time:.2g}"),
+            time=float(f"{change.time.value:.2g}"),
             before=cause_name(change.before),
             after=cause_name(change.after),
         )
@@ -176,7 +180,7 @@ def _findings(name: str, found: Analysis) -> Iterator[Block]:
         sentences.append(
             _(
                 "If no part aged faster under load, the probability would be {probability}, or "
-                "{share} of the true one.",
+                "{share} of the result.",
                 probability=found.without_sharing.value,
                 share=format_percent(found.without_sharing.value / total.value, 2),
             )
@@ -238,21 +242,34 @@ def _states(graph: StateGraph) -> Iterator[Block]:
         *(_("State"), _("Failed parts"), _("System")),
         *(_("Speed of ageing"), _("Failures"), _("Repairs")),
     ]
-    note = _("A part with no speed shown does not age in that state, or no longer matters.")
-    yield Table(_("States and transitions of {model}", model=name), headers, rows, note=note)
+    note = _(
+        "States: {states}, of which working: {working}. Transitions: {transitions}. A part with no "
+        "speed shown does not age in that state, or no longer matters.",
+        states=graph.size,
+        working=int((~graph.failed).sum()),
+        transitions=len(events),
+    )
+    if not graph.is_repair.any():
+        headers.pop()
+    yield Table(
+        _("States and transitions of {model}", model=name),
+        headers,
+        [row[: len(headers)] for row in rows],
+        note=note,
+    )
 
 
-def _curves(name: str, found: Analysis) -> Iterator[Block]:
+def _curves(name: str, found: Analysis, short: bool) -> Iterator[Block]:
     mission, causes = found.mission, found.causes
     total = mission.unreliability.value
     if not total:
         return
     named = [(cause_name(cause), curve) for cause, curve in causes.curves.items()]
     drawn = named[:MOST_CURVES] if len(named) > 1 else []
-    if total > 1e-9:  # below this the curve cannot be told from 1
+    if total > 1e-9 and not short:  # below this the curve cannot be told from 1
         caption = _("Reliability of {model} against time", model=name)
         yield Figure(caption, partial(draw_reliability, mission), height=48)
-    draw = partial(draw_causes, mission, drawn, [change.time for change in causes.changes])
+    draw = partial(draw_causes, mission, drawn, [change.time.value for change in causes.changes])
     yield Figure(_("Probability of failure of {model} against time", model=name), draw, height=68)
     exact = mission.unreliability.basis == "exact"
     headers = [_("Time, h"), _("Probability of failure"), *[_("Error, ±")] * (not exact)]
@@ -267,7 +284,7 @@ def _curves(name: str, found: Analysis) -> Iterator[Block]:
     ]
     caption = _("Probability of failure of {model}, in all and by leading cause", model=name)
     yield Table(caption, [*headers, *(cause for cause, _curve in drawn[:3])], rows)
-    if not named:
+    if not named or (short and 1 < len(named) <= 3):
         return
     shares = [(cause, float(p[-1]), format_percent(min(p[-1] / total, 1))) for cause, p in named]
     simulated = _(
@@ -297,7 +314,8 @@ def _fits(name: str, mission: Mission, options: Options) -> Iterator[Block]:
     ]
     ages = "; ".join(f"{part}: {format_number(a.typical, 2)}" for part, a in mission.ages.items())
     note = _(
-        "Operating hours that each part typically has run when the system fails: {ages}.", ages=ages
+        "Rough operating hours of each part when the system fails, to which its phases are fitted: {ages}.",
+        ages=ages,
     )
     if options.fit == "moments":
         note = _("As the settings ask, the phases are fitted to the mean and the variance.")

@@ -58,9 +58,12 @@ class Structure:
         return self.parts[name] if name in self.parts else self.gates[name]
 
     def spare_parts(self) -> Iterator[tuple[GateRow, PartRow]]:
-        """Each spare gate with each part that waits in one of its spares."""
+        """Each spare gate with each part that may wait: its first input does, once repaired."""
         for gate in self.whole.gates_of("spare"):
             waiting, members = list(gate.inputs[1:]), set()
+            first = self.whole.beneath(gate.inputs[0]) & self.parts.keys()
+            if waiting and any(self.whole.part[name].repair_rate for name in first):
+                waiting.append(gate.inputs[0])
             while waiting:
                 members |= (found := self.whole.beneath(waiting.pop(), through_spares=False))
                 # A spare gate within a spare waits on its first input; it rules its own spares.
