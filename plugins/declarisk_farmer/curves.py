@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -62,6 +62,10 @@ class Accidents:
     damage: Array
     frequencies: Array
     """Three rows: the frequency, and its lower and upper bound."""
+    descriptions: Mapping[str, str] = field(default_factory=dict)
+
+    def title(self, name: str) -> str:
+        return f"{self.descriptions[name]} ({name})" if self.descriptions.get(name) else name
 
     @classmethod
     def of(cls, scenarios: Sequence[str], damage: Array, frequencies: Array) -> Accidents:
@@ -106,7 +110,9 @@ class Accidents:
         sums = self.by_scenario(values)
         order = np.argsort(-sums, kind="stable")
         total = sums.sum()
-        return [(self.names[at], float(sums[at] / total)) for at in order if sums[at] > 0]
+        return [
+            (self.title(self.names[at]), float(sums[at] / total)) for at in order if sums[at] > 0
+        ]
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from declarisk import Method, Model, Output, Problem, Project, Study, translator
 from declarisk_farmer.checks import grouped, problems
 from declarisk_farmer.sheets import (
     AVERSION,
+    DESCRIPTIONS,
     EXPOSURE,
     HIERARCHY,
     OUTCOME_SOURCES,
@@ -32,7 +33,7 @@ class Farmer(Method):
     title = "Farmer diagram and safety index"
     sheets = (Record, Step, Comparison, Wear)
     settings = (EXPOSURE, AVERSION, TOTAL_DEATHS, TOTAL_LOSS, SLOPE_RISE, RELIABILITY)
-    needs = (OUTCOMES, OUTCOME_SOURCES)
+    needs = (OUTCOMES, OUTCOME_SOURCES, DESCRIPTIONS)
     position = 60
 
     def check(self, project: Project) -> Iterable[Problem]:

@@ -20,7 +20,7 @@ from declarisk import (
 
 SCENARIOS, RECORDS, HIERARCHY = "scenarios", "records", "hierarchy"
 """The names of the models that a project has at most one of."""
-OUTCOMES, OUTCOME_SOURCES = "outcomes", "outcome_sources"
+OUTCOMES, OUTCOME_SOURCES, DESCRIPTIONS = "outcomes", "outcome_sources", "outcome_descriptions"
 """The datasets that the diagram is drawn from."""
 
 EXPOSURE = Setting[float | None](

@@ -17,6 +17,10 @@ from declarisk_scenarios.sheets import TYPED, People, Scenario, Toll
 from declarisk_scenarios.site import Site, Strike
 
 
+def described(name: str, description: str) -> str:
+    return f"{description} ({name})" if description else name
+
+
 @dataclass(frozen=True)
 class Outcome:
     """A scenario. Frequencies here are three numbers: the value, its lower and its upper bound."""
@@ -35,6 +39,10 @@ class Outcome:
     @property
     def frequency(self) -> float:
         return float(self.frequencies[0])
+
+    @property
+    def title(self) -> str:
+        return described(self.row.id, self.row.description)
 
     @property
     def mean_deaths(self) -> float:
@@ -59,6 +67,10 @@ class Group:
     """At the worst of its places."""
     by_scenario: Array
     """Each zoned scenario's part of the individual risk, with its bounds."""
+
+    @property
+    def title(self) -> str:
+        return described(self.name, self.places[0].description if len(self.places) == 1 else "")
 
     @property
     def individual_risk(self) -> Array:

@@ -27,7 +27,7 @@ class Scenarios(Method):
     title = "Accident scenarios"
     sheets = (Initiator, Branch, Scenario, Toll, ZoneRow, Wind, People, SitePicture)
     settings = (GRID, WIND_STEPS)
-    provides = ("outcomes", "outcome_sources")
+    provides = ("outcomes", "outcome_descriptions", "outcome_sources")
     needs = (EFFECT_ZONES,)
     position = 50
 

@@ -34,8 +34,16 @@ class Figures:
         interval = (
             Interval(low, high, "sampling", 0.95) if self.sampled else Interval(low, high, "bounds")
         )
+        # The tables of the section show the parts' values, but not their intervals.
+        listed = "of" not in more or low < high
         return self.study.result(
-            measure, kind, value, title, interval=interval if low < high else None, **more
+            measure,
+            kind,
+            value,
+            title,
+            interval=interval if low < high else None,
+            listed=listed,
+            **more,
         )
 
     def total(
@@ -50,7 +58,7 @@ class Figures:
         """The sum of one part for each scenario, the largest of which are its drivers."""
         total = parts.sum(axis=0)
         largest = np.argsort(-parts[:, 0], kind="stable")[:MOST_DRIVERS]
-        drivers = [(over[at].row.id, parts[at, 0] / total[0]) for at in largest if parts[at, 0] > 0]
+        drivers = [(over[at].title, parts[at, 0] / total[0]) for at in largest if parts[at, 0] > 0]
         return self.result(measure, kind, total, title, drivers=drivers, **more)
 
 
@@ -65,6 +73,8 @@ def outputs(study: Study) -> Iterator[Output]:
     yield from _group_results(figures, groups, zoned)
     yield from _parts(figures, trees, outcomes)
     yield _outcome_table(outcomes, figures.sampled)
+    descriptions = [(outcome.row.id, outcome.row.description) for outcome in outcomes]
+    yield Dataset("outcome_descriptions", ["scenario", "description"], descriptions)
     yield Dataset("outcome_sources", ["cells"], [(cells,) for cells in totals[0].sources])
     yield from trees.notes
     yield from cautions(study, site, outcomes, groups)
@@ -110,7 +120,7 @@ def _group_results(
         )
     for group in sorted(groups, key=lambda group: -group.individual_risk[0]):
         risk = Risk.PUBLIC if group.places[0].kind == PUBLIC else Risk.WORKER
-        title = _("Individual risk: {group}", group=group.name)
+        title = _("Individual risk: {group}", group=group.title)
         yield figures.total(
             "individual_risk",
             Kind.FREQUENCY,
@@ -121,7 +131,7 @@ def _group_results(
             risk=risk,
         )
     for group in groups:
-        title = _("Location risk: {group}", group=group.name)
+        title = _("Location risk: {group}", group=group.title)
         yield figures.result(
             "location_risk", Kind.FREQUENCY, group.location_risk, title, of=group.name
         )
@@ -131,14 +141,17 @@ def _parts(figures: Figures, trees: EventTrees, outcomes: Sequence[Outcome]) -> 
     for outcome in outcomes:
         row = outcome.row
         if figures.study.wants("frequency", row.id):
-            title = _("Frequency of the scenario {name}", name=row.id)
+            title = _("Frequency of the scenario {name}", name=outcome.title)
             yield figures.result("frequency", Kind.FREQUENCY, outcome.frequencies, title, of=row.id)
     for name, own in grouped(
         range(len(trees.paths)), lambda at: trees.paths[at].initiator.id
     ).items():
         event = trees.paths[own[0]].initiator
         if event.gate and trees.logic and figures.study.wants("frequency", name):
-            title = _("Frequency of the initiating event {name}", name=name)
+            title = _(
+                "Frequency of the initiating event {name}",
+                name=harm.described(name, event.description),
+            )
             frequencies = trees.logic.solve(event, event.gate, frozenset())
             yield figures.result("frequency", Kind.FREQUENCY, frequencies, title, of=name)
 

@@ -57,7 +57,7 @@ def test_the_site_picture_lies_where_its_row_puts_it(tmp_path):
     (tmp_path / "site.png").write_bytes(stream.getvalue())
     plan = {"Site plan": "Picture | Left edge | Bottom edge | Width\nsite.png | -30 | -10 | 0.1 km"}
     found = declarisk.evaluate(declarisk.load(write_workbook(tmp_path / "p.xlsx", SHEETS | plan)))
-    for caption in ("Site plan with", "on the site itself"):
+    for caption in ("Site plan with", "on the site itself", "most likely"):
         assert drawn(found, caption)[1].images[0].get_extent() == pytest.approx([-30, 70, -10, 40])
 
 

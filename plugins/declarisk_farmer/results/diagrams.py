@@ -30,7 +30,15 @@ from declarisk_farmer.measures import DEATHS, LOSS, Measure
 from declarisk_farmer.results import matrix, trend
 from declarisk_farmer.section import diagrams as section
 from declarisk_farmer.section.diagrams import Diagram
-from declarisk_farmer.sheets import AVERSION, EXPOSURE, OUTCOME_SOURCES, OUTCOMES, SCENARIOS, Record
+from declarisk_farmer.sheets import (
+    AVERSION,
+    DESCRIPTIONS,
+    EXPOSURE,
+    OUTCOME_SOURCES,
+    OUTCOMES,
+    SCENARIOS,
+    Record,
+)
 
 _ = translator(__name__)
 CONFIDENCE = 0.95
@@ -45,10 +53,12 @@ def of_scenarios(study: Study) -> Iterator[Output]:
 
 def _scenario_outputs(study: Study, outcomes: Sequence[Mapping[str, Any]]) -> Iterator[Output]:
     safe = {str(o["scenario"]) for o in outcomes if not o.get("accident", True)}
+    descriptions = {row[0]: row[1] for table in study.datasets(DESCRIPTIONS) for row in table.rows}
     sampled = any(o.get("interval") == "sampling" for o in outcomes)
     for measure in (DEATHS, LOSS):
         if (accidents := _accidents(outcomes, measure)) is None:
             continue
+        accidents = replace(accidents, descriptions=descriptions)
         limits = None
         if (accidents.frequencies != accidents.frequency).any():
             low, high = (Curve.of(accidents.damage, bound) for bound in accidents.frequencies[1:])
@@ -168,9 +178,11 @@ def _diagram(
         return
     if least and least.at is not None and least.limit is not None:
         title = _("N with the least margin ({subject})", subject=subject)
-        yield study.result(f"{key}_least_margin_at", measure.kind, least.at, title)
+        yield study.result(f"{key}_least_margin_at", measure.kind, least.at, title, listed=False)
         title = _("Line divided by curve at that N ({subject})", subject=subject)
-        yield study.result(f"{key}_least_margin", Kind.NUMBER, least.limit / least.compared, title)
+        yield study.result(
+            f"{key}_least_margin", Kind.NUMBER, least.limit / least.compared, title, listed=False
+        )
     if fit := curve.fitted():
         title = _("Fitted aversion exponent ({subject})", subject=subject)
         yield study.result(f"{key}_exponent", Kind.NUMBER, fit[1], title)
@@ -186,13 +198,17 @@ def _diagram(
             )
         )
     title = _("Aversion-weighted risk at a = {a} ({subject})", a=aversion, subject=subject)
-    yield study.result(f"{key}_weighted_risk", measure.kind, each.weighted.sum(), title)
+    yield study.result(
+        f"{key}_weighted_risk", measure.kind, each.weighted.sum(), title, listed=False
+    )
     title = _("Risk within the mission, the sum of Q·S ({subject})", subject=subject)
     yield study.result(
         f"{key}_system_risk", measure.kind, float(each.probability @ each.damage), title
     )
     title = _("Dimensionless risk ({subject})", subject=subject)
-    yield study.result(f"{key}_dimensionless_risk", Kind.NUMBER, each.dimensionless.sum(), title)
+    yield study.result(
+        f"{key}_dimensionless_risk", Kind.NUMBER, each.dimensionless.sum(), title, listed=False
+    )
     if study.brief:
         return
     steps = np.column_stack([curve.damage, curve.frequency, curve.cumulative]).tolist()
@@ -204,5 +220,8 @@ def _diagram(
     lines = study.criteria.scales(measure.curve_risk)
     axis = measure.axis_label(study.currency)
     yield from section.blocks(
-        Diagram(subject, axis, measure is DEATHS, accidents, limits, lines, least), causes, each
+        Diagram(subject, axis, measure is DEATHS, accidents, limits, lines, least),
+        causes,
+        each,
+        aversion,
     )

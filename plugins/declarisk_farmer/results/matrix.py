@@ -26,7 +26,11 @@ def outputs(
     for name, own in zip(accidents.names, accidents.entries_by_scenario(), strict=True):
         damage, frequencies = accidents.damage[own], accidents.frequencies[:, own]
         counts = (frequencies[2] > 0) & ((damage > 0) | (columns[0] == 0 and name not in safe))
-        title = _("Scenario {name} on the matrix ({measure})", name=name, measure=_(measure.name))
+        title = _(
+            "Scenario {name} on the matrix ({measure})",
+            name=accidents.title(name),
+            measure=_(measure.name),
+        )
         candidates = []
         for severity in _least_in_each_column(damage[counts], columns):
             value, low, high = frequencies[:, damage >= severity].sum(axis=1).tolist()
@@ -37,6 +41,7 @@ def outputs(
                 title,
                 risk=measure.matrix_risk,
                 severity=severity,
+                listed=False,
                 interval=replace(sort, low=low, high=high) if low < high else None,
             )
             if judgement := study.criteria.judge(result):

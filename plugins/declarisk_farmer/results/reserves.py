@@ -38,7 +38,11 @@ def of_system(study: Study) -> Iterator[Output]:
     )
     name = _("system") if study.name == "system" else study.name
     terms, order = reserve.contributions, reserve.repair_order()
-    shares = [(rows[at].id, terms[at] / terms.sum()) for at in np.argsort(-terms)[:5] if terms[at]]
+    shares = [
+        (section.label(rows[at]), terms[at] / terms.sum())
+        for at in np.argsort(-terms)[:5]
+        if terms[at]
+    ]
     title = _("Safety index: {name}", name=name)
     yield study.result(
         "safety_index", Kind.NUMBER, reserve.index, title, risk=Risk.SAFETY_INDEX, drivers=shares
@@ -57,6 +61,7 @@ def of_system(study: Study) -> Iterator[Output]:
             of=row.id,
             risk=Risk.SAFETY_INDEX,
             sources=[row],
+            listed=False,
         )
     yield from _element_results(study, rows, reserve)
     yield from _notes(name, rows, reserve)

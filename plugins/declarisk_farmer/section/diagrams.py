@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -46,17 +47,17 @@ class Diagram:
 
 
 def blocks(
-    diagram: Diagram, causes: Sequence[tuple[str, float]], each: Significance
+    diagram: Diagram, causes: Sequence[tuple[str, float]], each: Significance, aversion: float
 ) -> Iterator[Block]:
     yield from _formulas()
     subject, topic = diagram.subject, "risk_levels" if diagram.of_deaths else "losses"
     caption = _("Cumulative F-N diagram ({subject})", subject=subject)
-    yield Figure(caption, partial(_draw_cumulative, diagram), height=115, topic=topic)
+    yield Figure(caption, partial(_draw_cumulative, diagram), height=102, topic=topic)
     yield Paragraph(_margin(diagram, causes), topic=topic)
     caption = _(
         "f-N diagram ({subject}); the dotted lines join points of equal risk", subject=subject
     )
-    yield Figure(caption, partial(_draw_points, diagram), height=78)
+    yield Figure(caption, partial(_draw_points, diagram), height=84)
     risk = each.frequency * each.damage
     numbers = [
         each.frequency,
@@ -68,15 +69,20 @@ def blocks(
     ]
     headers = [_("Scenario"), _("Frequency f a year"), _("Mean damage S"), _("Risk f·S a year")]
     headers += [_("Criticality u"), _("Dimensionless risk ρ"), _("Aversion-weighted risk")]
+    accidents = diagram.accidents
+    rows: list[Sequence[str | float | None]] = [
+        (accidents.title(accidents.names[at]), *(float(column[at]) for column in numbers))
+        for at in np.argsort(-risk, kind="stable")
+        if risk[at] > 0
+    ]
+    totals = [None if column is each.damage else float(column.sum()) for column in numbers]
     yield Table(
         _("Risk and criticality of each scenario ({subject})", subject=subject),
         headers,
-        [
-            (diagram.accidents.names[at], *(float(column[at]) for column in numbers))
-            for at in np.argsort(-risk, kind="stable")
-            if risk[at] > 0
-        ],
-        note=_("f and S are those of the cases in which the scenario does any damage."),
+        [(_("All scenarios together"), *totals), *rows],
+        note=_("f and S are those of the cases in which the scenario does any damage.")
+        + " "
+        + _("The aversion exponent is {a}.", a=aversion),
         most_rows=25,
     )
 
@@ -107,7 +113,7 @@ def _formulas() -> Iterator[Block]:
 
 def _margin(diagram: Diagram, causes: Sequence[tuple[str, float]]) -> str:
     least = diagram.least
-    shares = ", ".join(f"{name} ({format_percent(share)})" for name, share in causes[:5])
+    shares = "; ".join(f"{name}, {format_percent(share)}" for name, share in causes[:5])
     if least is None or least.limit is None:
         state = (
             _("The curve ends before the criterion lines begin.")
@@ -225,10 +231,10 @@ def _draw_points(diagram: Diagram, axes: Axes) -> None:
     for number, at in enumerate(leading):
         own = shown & (accidents.scenario == at)
         size, colour = 5 if own.sum() < 10 else 3, f"C{(0, 1, 2, 3, 4, 6)[number]}"
-        label = accidents.names[at]
+        label = textwrap.shorten(accidents.title(accidents.names[at]), 60, placeholder="…")
         axes.plot(n[own], f[own], MARKERS[number], color=colour, ms=size, label=label, zorder=4)
     if (rest := shown & ~np.isin(accidents.scenario, leading)).any():
         dense = bool(rest.sum() > MOST_GREY_POINTS)
         axes.plot(n[rest], f[rest], ".", color="0.55", ms=3, label=_("Others"), rasterized=dense)
     axes.set_ylabel(_("Frequency of N, per year"))
-    axes.figure.legend(loc="outside lower center", ncols=3)
+    axes.figure.legend(loc="outside lower center", ncols=2 if accidents.descriptions else 3)

@@ -21,7 +21,7 @@ _DASHES = ("--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (9, 3)))
 
 def label(row: Wear) -> str:
     words = ", ".join(word for word in (row.element, row.process) if word and word != row.id)
-    return f"{row.id} ({words})" if words else row.id
+    return f"{words} ({row.id})" if words else row.id
 
 
 def blocks(
@@ -56,7 +56,7 @@ def blocks(
         else:
             limit = _("Parts that have reached their limit: {n}.", n=int((left <= 0).sum()))
         yield Paragraph(f"{repair} {limit}")
-    headers = [_("Order of repair"), _("Part"), _("Guaranteed life, h"), _("Service, h")]
+    headers = [_("Order of repair"), _("Element"), _("Guaranteed life, h"), _("Service, h")]
     headers += [_("Criticality u"), _("Index β"), _("Service left, h"), _("System β if renewed")]
     numbers = [reserve.life, reserve.service, reserve.criticality, indices, left, renewed]
     yield Table(
@@ -73,7 +73,7 @@ def blocks(
         ),
     )
     caption = _("Safety index against further service, without repair: {name}", name=name)
-    yield Figure(caption, partial(_draw, name, rows, reserve, bands), height=85)
+    yield Figure(caption, partial(_draw, name, rows, reserve, bands), height=78)
 
 
 def _draw(

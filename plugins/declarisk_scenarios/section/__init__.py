@@ -23,11 +23,12 @@ def blocks(
     yield from _method(trees, site, outcomes)
     yield tables.causes(outcomes, study.currency)
     yield tables.scenarios(outcomes, study.currency)
-    yield from tree_drawing.figures(trees)
-    if trees.paths:
-        yield tables.sequences(trees)
+    yield from tree_drawing.figures(trees, {o.row.id: o.title for o in outcomes})
     if site.zones:
-        yield tables.zones(outcomes)
+        yield tables.reaches(site, outcomes)
+        if site.supplied:
+            # Typed zones are printed with the input; these would be seen nowhere else.
+            yield tables.zones(outcomes)
         yield from tables.deaths_by_wind(site, outcomes)
         yield from plans.blocks(study, site, outcomes)
     if groups:

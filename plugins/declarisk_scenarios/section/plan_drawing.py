@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 _ = translator(__name__)
 ASPECT = 1.2
+LARGE, SMALL = 150.0, 100.0
+"""Heights in millimetres. Two small plans fit on a page, each with its legend beside it."""
 MOST_LABELS, MOST_PIXELS, MOST_LETTERS, MOST_LEGEND_ZONES = 40, 1600, 22, 8
 # Each power of ten looks the same in every report; the dashes tell them apart in black and white.
 _CONTOURS: dict[int, tuple[str, Any]] = {
@@ -70,10 +73,10 @@ class Backdrop:
         few = len(sources) < 50
         style = {"ms": 9 if few else 3, "mec": "white", "mew": 0.5 * few, "label": _("Source")}
         axes.plot(*zip(*sources, strict=True), "*", color="0.1", zorder=6, **style)  # type: ignore[arg-type]
-        self._draw_people(axes, view)
+        self._draw_people(axes, view, sources)
         _draw_scale(axes, view)
 
-    def _draw_people(self, axes: Axes, view: Box) -> None:
+    def _draw_people(self, axes: Axes, view: Box, sources: Sequence[tuple[float, float]]) -> None:
         seen = [place for place in self.site.people if view.holds(place.east, place.north)]
         for kind, marker, face in ((WORKERS, "^", "C0"), (PUBLIC, "o", "white")):
             if points := [(place.east, place.north) for place in seen if place.kind == kind]:
@@ -93,16 +96,16 @@ class Backdrop:
         spots = [
             ((p.east - view.west) / view.width, (p.north - view.south) / view.width) for p in seen
         ]
-        taken = [(x - 0.006, y - 0.006, 0.012, 0.012) for x, y in spots]
+        scale = 1.35 if _is_small(axes) else 1.0
+        stars = [((x - view.west) / view.width, (y - view.south) / view.width) for x, y in sources]
+        taken = [(x - 0.006, y - 0.006, 0.012, 0.012) for x, y in [*spots, *stars]]
+        middle = sum(x for x, _y in stars) / len(stars)
         for at in sorted(range(len(seen)), key=lambda at: -seen[at].number)[:MOST_LABELS]:
             place = seen[at]
-            name = (
-                place.group
-                if len(place.group) <= MOST_LETTERS
-                else place.group[:MOST_LETTERS] + "…"
-            )
+            name = place.description if 0 < len(place.description) <= MOST_LETTERS else place.group
+            name = name if len(name) <= MOST_LETTERS else name[:MOST_LETTERS] + "…"
             text = f"{name} ({format_number(place.number)})"
-            if room := _room(spots[at], 0.0098 * len(text), taken):
+            if room := _room(spots[at], (0.0098 * len(text) * scale, 0.023 * scale), taken, middle):
                 taken.append(room)
                 x, y = view.west + room[0] * view.width, view.south + room[1] * view.width
                 axes.text(x, y, text, fontsize=7, va="bottom", bbox=_LABEL, zorder=8, clip_on=True)
@@ -111,10 +114,29 @@ class Backdrop:
 Room = tuple[float, float, float, float]
 
 
-def _room(spot: tuple[float, float], width: float, taken: Sequence[Room]) -> Room | None:
-    """A free rectangle beside a point, as (left, bottom, width, height)."""
-    gap, height = 0.013, 0.023
+def _is_small(axes: Axes) -> bool:
+    return bool(axes.figure.bbox.height / axes.figure.dpi * 25.4 < (LARGE + SMALL) / 2)
+
+
+def _legend(axes: Axes, first: Sequence[Any] = ()) -> None:
+    handles = [*first, *axes.get_legend_handles_labels()[0]]
+    labels = [str(handle.get_label()) for handle in handles]
+    if _is_small(axes):
+        labels = [textwrap.fill(label, 22, max_lines=3, placeholder="…") for label in labels]
+        axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1), labelspacing=0.8)
+    else:
+        axes.figure.legend(handles, labels, loc="outside lower center", ncols=3, handlelength=3)
+
+
+def _room(
+    spot: tuple[float, float], size: tuple[float, float], taken: Sequence[Room], middle: float
+) -> Room | None:
+    """A free rectangle beside a point, as (left, bottom, width, height); away from `middle` if it can."""
+    width, height = size
+    gap = 0.6 * height
     beside = [(gap, -height / 2), (-gap - width, -height / 2)]
+    if spot[0] < middle:
+        beside.reverse()
     for dx, dy in (
         *beside,
         (-width / 2, gap),
@@ -166,7 +188,7 @@ def _draw_rose(axes: Axes, rose: Rose) -> None:
     """Petals point to where the wind comes from, as on a weather map."""
     from matplotlib.patches import Circle, Wedge
 
-    inset = axes.inset_axes((0.865, 0.815, 0.125, 0.125 * ASPECT), zorder=9)
+    inset = axes.inset_axes((0.85, 0.79, 0.125, 0.125 * ASPECT), zorder=9)
     inset.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1))
     inset.set_axis_off()
     inset.add_patch(Circle((0, 0), 1.05, facecolor="white", edgecolor="0.6", lw=0.5, alpha=0.9))
@@ -225,8 +247,7 @@ def draw_contours(
     site = backdrop.site
     if any(zone.is_sector for zones in site.zones.values() for zone in zones):
         _draw_rose(axes, site.typed_rose)
-    handles = [*reversed(handles), *axes.get_legend_handles_labels()[0]]
-    axes.figure.legend(handles=handles, loc="outside lower center", ncols=3, handlelength=3)
+    _legend(axes, handles[::-1])
 
 
 def draw_zones(
@@ -242,7 +263,7 @@ def draw_zones(
     for at, zone in enumerate(ranked):
         colour, dashes = _CONTOURS[-4 - at % 5][0], _CONTOURS[(-3, -4, -5, -7, -8)[at % 5]][1]
         label = _(
-            "Lethality {share} to {radius} m",
+            "Lethality {share} to {radius}\u00a0m",
             share=format_percent(zone.lethality),
             radius=zone.radius,
         )
@@ -282,7 +303,7 @@ def draw_zones(
         axes.annotate("", tip, tail, "axes fraction", arrowprops=arrow, zorder=9)
         axes.annotate(
             _("Wind"),
-            (0.93, 0.96),
+            (0.93, 0.955),
             xycoords="axes fraction",
             ha="center",
             fontsize=7,
@@ -290,4 +311,4 @@ def draw_zones(
             zorder=9,
         )
     backdrop.draw(axes, view, list(dict.fromkeys((zone.east, zone.north) for zone in zones)))
-    axes.figure.legend(loc="outside lower center", ncols=3 if len(zones) < 2 else 2)
+    _legend(axes)

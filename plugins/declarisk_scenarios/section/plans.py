@@ -12,14 +12,14 @@ from declarisk_scenarios.harm import Outcome
 from declarisk_scenarios.lethality import rose_for
 from declarisk_scenarios.risk_map import Box, RiskMap
 from declarisk_scenarios.section import plan_drawing
-from declarisk_scenarios.section.plan_drawing import ASPECT, Backdrop
+from declarisk_scenarios.section.plan_drawing import ASPECT, LARGE, SMALL, Backdrop
 from declarisk_scenarios.section.tables import direction
 from declarisk_scenarios.sheets import GRID, WORKERS, SitePicture
 from declarisk_scenarios.site import Site
 
 _ = translator(__name__)
-TOPIC, HEIGHT, MARGIN = "site_plan", 158.0, 0.07
-CLOSE_UP = 3
+TOPIC, MARGIN = "site_plan", 0.05
+CLOSE_UP = 2.5
 """A site this many times smaller than the whole plan gets a plan of its own."""
 
 
@@ -43,7 +43,7 @@ def blocks(study: Study, site: Site, outcomes: Sequence[Outcome]) -> Iterator[Ou
     sources = list(dict.fromkeys((zone.east, zone.north) for zone in zones))
     draw = partial(plan_drawing.draw_contours, backdrop, sources, risk.levels)
     caption = _("Site plan with the contours of location risk")
-    yield Figure(caption, partial(draw, box, lambda: risk), height=HEIGHT, topic=TOPIC)
+    yield Figure(caption, partial(draw, box, lambda: risk), height=LARGE, topic=TOPIC)
     text = _(
         "The map has cells of {cell} m; a smaller zone may not show. The risk to people is "
         "worked out at their own positions, not from this grid.",
@@ -60,12 +60,12 @@ def blocks(study: Study, site: Site, outcomes: Sequence[Outcome]) -> Iterator[Ou
         )
     staff = [(place.east, place.north, 0.0) for place in site.people if place.kind == WORKERS]
     works = Box.around([*((*source, 0.0) for source in sources), *staff])
-    near = backdrop.box.padded(0.02, ASPECT) if backdrop.box else works.padded(0.3, ASPECT)
+    near = works.padded(0.3, ASPECT)
+    if backdrop.box and backdrop.box.width < box.width / CLOSE_UP:
+        near = backdrop.box.padded(0.0, ASPECT)
     if 20 < near.width < box.width / CLOSE_UP:
         caption = _("The contours of location risk on the site itself")
-        yield Figure(
-            caption, partial(draw, near, partial(mapped, near)), height=HEIGHT, topic=TOPIC
-        )
+        yield Figure(caption, partial(draw, near, partial(mapped, near)), height=SMALL, topic=TOPIC)
     yield from _scenario_plans(site, backdrop, outcomes)
 
 
@@ -74,12 +74,15 @@ def _view(reach: Box, backdrop: Backdrop) -> Box:
     wide = reach.padded(1.0)
     near = [(p.east, p.north, 0.0) for p in backdrop.site.people if wide.holds(p.east, p.north)]
     if picture := backdrop.box:
-        # As much of the site as leaves the zones large enough to read.
-        room = reach.padded(3.5)
-        near += [
-            (min(max(x, room.west), room.east), min(max(y, room.south), room.north), 0.0)
-            for x, y, _radius in picture.corners
-        ]
+        east, north = (reach.west + reach.east) / 2, (reach.south + reach.north) / 2
+        if picture.width < 1.5 * reach.width:
+            near += [corner for corner in picture.corners if wide.holds(*corner[:2])]
+        if picture.holds(east, north):
+            # Enough of the picture to tell where a small zone lies.
+            least = min(
+                max(picture.width / 8, 2.5 * reach.width), picture.height / 2, picture.width / 2
+            )
+            near += [(east, north, least)] if reach.width < picture.width / 4 else []
     return Box.around([*reach.corners, *near]).padded(MARGIN, ASPECT)
 
 
@@ -98,10 +101,10 @@ def _scenario_plans(
     rose = rose_for(worst.zones, site.rose)
     tolls = worst.strike.greatest_by_wind if worst.strike else np.zeros(len(rose.shares))
     wind = rose.bearings[np.lexsort((rose.shares, tolls.round(9), rose.shares > 0))[-1]]
-    caption = _("Effect zones of the worst scenario, {name}", name=worst.row.id)
+    caption = _("Effect zones of the worst scenario, {name}", name=worst.title)
     yield from _scenario_plan(caption, backdrop, worst, float(wind), _("the most lethal"))
     prevailing = float(site.typed_rose.bearings[site.typed_rose.shares.argmax()])
-    caption = _("Effect zones of the most likely scenario, {name}", name=likely.row.id)
+    caption = _("Effect zones of the most likely scenario, {name}", name=likely.title)
     yield from _scenario_plan(caption, backdrop, likely, prevailing, _("the most frequent"))
     if beyond := [
         o.row.id
@@ -135,4 +138,4 @@ def _scenario_plan(
     if any(zone.is_sector for zone in outcome.zones):
         facts.append(_("Wind from {direction}, {which}.", direction=direction(wind), which=which))
     draw = partial(plan_drawing.draw_zones, backdrop, box, outcome.zones, wind)
-    yield Figure(f"{caption}. {' '.join(facts)}", draw, height=HEIGHT, topic=TOPIC)
+    yield Figure(f"{caption}. {' '.join(facts)}", draw, height=SMALL, topic=TOPIC)

@@ -21,11 +21,6 @@ def direction(bearing: float) -> str:
     return f"{_(_POINTS[bearing])} ({degrees})" if bearing in _POINTS else degrees
 
 
-def _named(outcome: Outcome) -> str:
-    row = outcome.row
-    return f"{row.id}: {row.description}" if row.description else row.id
-
-
 def _in(header: str, currency: str) -> str:
     return f"{header}, {currency}" if currency else header
 
@@ -68,7 +63,7 @@ def scenarios(outcomes: Sequence[Outcome], currency: str) -> Table:
     headers += [_("Injuries"), _in(_("Loss"), currency)]
     rows = [
         (
-            _named(o),
+            o.title,
             o.frequency,
             o.deaths.mean if o.deaths else None,
             o.deaths.greatest if o.deaths else None,
@@ -92,6 +87,26 @@ def sequences(trees: EventTrees) -> Table:
     ]
     headers = [_("Initiating event"), _("Branches"), _("Scenario"), _("Frequency a year")]
     return Table(_("Sequences of the event trees"), headers, rows)
+
+
+def reaches(site: Site, outcomes: Sequence[Outcome]) -> Table:
+    rows = []
+    for outcome in (outcome for outcome in outcomes if outcome.zones):
+        own, strike = outcome.zones, outcome.strike
+        struck = strike.lethality.nonzero()[0].tolist() if strike else []
+        names = list(dict.fromkeys(site.people[at].group for at in struck))
+        rows.append(
+            (
+                outcome.title,
+                ", ".join(dict.fromkeys(zone.effect for zone in own if zone.effect)),
+                max((zone.radius for zone in own if zone.lethality >= 0.5), default=None),
+                max(zone.radius for zone in own),
+                ", ".join(names[:8]) + (", …" if names[8:] else ""),
+            )
+        )
+    headers = [_("Scenario"), _("Effect"), _("Lethality of 50 % or more to, m")]
+    headers += [_("Farthest zone to, m"), _("Groups within reach")]
+    return _filled(_("How far each scenario reaches"), headers, rows, "effect_zones")
 
 
 def zones(outcomes: Sequence[Outcome]) -> Table:
@@ -160,7 +175,7 @@ def losses(outcomes: Sequence[Outcome], currency: str) -> Iterator[Table]:
     for o in outcomes:
         amounts = (o.deaths.mean if o.deaths else None, o.row.injuries, o.row.loss)
         if any(amounts):
-            rows.append((o.row.id, [None if x is None else o.frequency * x for x in amounts]))
+            rows.append((o.title, [None if x is None else o.frequency * x for x in amounts]))
     if not rows:
         return
     rows.sort(key=lambda row: (-(row[1][0] or 0), -(row[1][2] or 0)))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from declarisk import Block, Bullets, Figure, Paragraph, format_number, translator
 from declarisk_scenarios.event_trees import Path, grouped
+from declarisk_scenarios.section import tables
 from declarisk_scenarios.sequences import EventTrees
 from declarisk_scenarios.sheets import Branch
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 _ = translator(__name__)
 # In millimetres.
 WIDTH, START, SCENARIO, FREQUENCY, HEADER, ROW, LETTER = 170.0, 24.0, 28.0, 19.0, 12.0, 9.0, 1.36
-NUMBER, BOLD_CAPITALS = 14.0, 1.25
+NUMBER, CAPITALS = 14.0, 1.25
 MOST_ROWS, MOST_NAMED_COLUMNS, MOST_COLUMNS, MOST_FIGURES = 22, 7, 24, 12
 
 
@@ -40,6 +41,8 @@ class Drawing:
     columns: dict[str, int]
     """Each barrier stands to the right of all that can come before it."""
     limbs: Sequence[Limb]
+    titles: Mapping[str, str]
+    """Of the scenarios."""
 
     @property
     def barriers(self) -> list[list[str]]:
@@ -50,8 +53,8 @@ class Drawing:
         ]
 
 
-def figures(trees: EventTrees) -> Iterator[Block]:
-    drawn, left_out = 0, []
+def figures(trees: EventTrees, titles: Mapping[str, str]) -> Iterator[Block]:
+    drawn, left_out, abridged = 0, [], False
     for name, own in grouped(
         range(len(trees.paths)), lambda at: trees.paths[at].initiator.id
     ).items():
@@ -67,7 +70,9 @@ def figures(trees: EventTrees) -> Iterator[Block]:
             continue
         drawn += len(pages)
         frequencies = [float(trees.frequencies[at][0]) for at in own]
-        drawing = Drawing(paths, frequencies, columns, list(_limbs(trees, paths, frequencies)))
+        drawing = Drawing(
+            paths, frequencies, columns, list(_limbs(trees, paths, frequencies)), titles
+        )
         description = paths[0].initiator.description
         title = f"{name} ({description})" if description else name
         for rows in pages:
@@ -77,6 +82,7 @@ def figures(trees: EventTrees) -> Iterator[Block]:
             draw, height = partial(_draw, drawing, rows), HEADER + ROW * len(rows) + 2
             yield Figure(caption, draw, height=height, diagram=True, topic="scenarios")
         if len(drawing.barriers) > MOST_NAMED_COLUMNS:
+            abridged = True
             key = [" / ".join(names) for names in drawing.barriers]
             yield Bullets(key, numbered=True, topic="scenarios")
     if left_out:
@@ -85,6 +91,8 @@ def figures(trees: EventTrees) -> Iterator[Block]:
             "Too large or too many to draw, and listed as sequences only: {names}.", names=names
         )
         yield Paragraph(text, topic="scenarios")
+    if left_out or abridged:
+        yield tables.sequences(trees)
 
 
 def _columns(paths: Sequence[Path]) -> dict[str, int]:
@@ -131,7 +139,9 @@ def _draw(drawing: Drawing, rows: range, axes: Axes) -> None:
     from matplotlib.patches import Rectangle
 
     names = drawing.barriers
-    count, end = len(names), WIDTH - SCENARIO - FREQUENCY
+    count = len(names)
+    room = SCENARIO + 7 * max(6 - max(count, 3), 0)
+    end = WIDTH - room - FREQUENCY
     step, bottom = (end - START) / count, HEADER + ROW * len(rows) + 2
 
     def y(row: int) -> float:
@@ -149,7 +159,7 @@ def _draw(drawing: Drawing, rows: range, axes: Axes) -> None:
         write(
             (left + right) / 2,
             HEADER / 2 - 0.5,
-            _fit(title, right - left, 3),
+            _fit(title, (right - left) / 1.08, 3),
             ha="center",
             color="white",
         )
@@ -158,9 +168,7 @@ def _draw(drawing: Drawing, rows: range, axes: Axes) -> None:
     lines = []
     if not rows.start:
         lines.append([(0.5, y(0)), (START, y(0))])
-        write(
-            1, y(0) - 2, _fit(drawing.paths[0].initiator.id, START / BOLD_CAPITALS), weight="bold"
-        )
+        write(1, y(0) - 2, _fit(drawing.paths[0].initiator.id, START / CAPITALS), weight="bold")
         write(1, y(0) + 2.2, format_number(sum(drawing.frequencies)), color="0.3")
     for limb in drawing.limbs:
         if limb.row < rows.start or limb.parent_row >= rows.stop:
@@ -178,10 +186,7 @@ def _draw(drawing: Drawing, rows: range, axes: Axes) -> None:
                 write(left + 1, height + 2.2, format_number(limb.probability), color="0.3")
     axes.add_collection(LineCollection(lines, colors="C0", linewidths=1, capstyle="projecting"))
     for row in rows:
-        write(
-            end + 1.2,
-            y(row),
-            _fit(drawing.paths[row].scenario, SCENARIO / BOLD_CAPITALS, 2),
-            weight="bold",
-        )
+        name = drawing.paths[row].scenario
+        title = _fit(drawing.titles[name], room / 1.1, 2)
+        write(end + 1.2, y(row), _fit(name, room / CAPITALS, 2) if title.endswith("…") else title)
         write(WIDTH - 1, y(row), format_number(drawing.frequencies[row]), ha="right")
