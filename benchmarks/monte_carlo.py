@@ -15,7 +15,7 @@ from defusedxml import ElementTree
 
 import declarisk
 from declarisk.testing import load_sheets
-from declarisk_fault_tree import TreeModel, assessed_gates
+from declarisk_fault_tree import assessed_gates
 from declarisk_monte_carlo.cover import cover_of
 from declarisk_monte_carlo.importance import ForcedTrials
 from declarisk_monte_carlo.simulation import Goal, run_trials, simulate
@@ -43,8 +43,7 @@ def timed(function, repeats: int = 1):
 
 
 def system_of(project: declarisk.Project, name: str) -> System:
-    model = TreeModel(declarisk.study(project, f"monte_carlo.{name}"), [name])
-    return Subject(model, name).system
+    return Subject(declarisk.study(project, f"monte_carlo.{name}")).system
 
 
 def every_number(system: System, trials: int) -> int:
@@ -186,4 +185,4 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["run"]:
         run_command()
     else:
-        main(int(sys.argv[1]) if sys.argv[1:] else 500)
+        main(int(sys.argv[1]) if sys.argv[1:] else 1000)

@@ -42,29 +42,28 @@ class MonteCarlo(Method):
                     yield known[name].problem("id", what, "simulate a part of it")
 
     def models(self, project: Project) -> Iterable[Model]:
-        from declarisk_fault_tree import uncertain_gates
         from declarisk_monte_carlo.structures import rows_of
 
         names, structures = _simulated(project), _structures(project)
         if project.setting(declared.UNCERTAINTY):
-            names += [gate.id for gate in uncertain_gates(project)]
+            names += _uncertain(project)
         for name in dict.fromkeys(names):
             damage = [row for row in project.rows(DamageRow) if row.system == name]
             yield Model(name, [*rows_of(project, structures, name), *damage])
 
     def evaluate(self, study: Study) -> Iterable[Output]:
-        from declarisk_fault_tree import TreeModel
         from declarisk_monte_carlo import exact, simulated, uncertain
+        from declarisk_monte_carlo.subject import Subject
 
-        model = TreeModel(study, [study.name])
+        subject = Subject(study)
         is_structure, chosen = bool(study.rows(StructureRow)), study.setting(declared.SYSTEMS)
         if is_structure:
-            yield exact.structure_result(study, model)
+            yield exact.structure_result(study, subject)
         asked = study.name in chosen if chosen else any(study.setting(s) for s in _GOALS)
         if asked or is_structure or study.rows(DamageRow):
-            yield from simulated.results(study, model)
-        if study.setting(declared.UNCERTAINTY) and model.inputs:
-            yield from uncertain.results(study, model)
+            yield from simulated.results(study, subject)
+        if study.setting(declared.UNCERTAINTY) and subject.model.inputs:
+            yield from uncertain.results(study, subject)
 
     def add_redundancy(self, project: Project, row: Row, units: int) -> Project | None:
         from declarisk_monte_carlo.structures import with_spares
@@ -74,6 +73,16 @@ class MonteCarlo(Method):
 
 def _structures(project: Project) -> dict[str, StructureRow]:
     return {row.id: row for row in project.rows(StructureRow)}
+
+
+def _uncertain(project: Project) -> list[str]:
+    """The gates with uncertain inputs. A mere part is left out unless a cell asks for its figures."""
+    from declarisk_fault_tree import uncertain_gates
+
+    gates = uncertain_gates(project)
+    rows = (row for table in project.tables.values() for row in table) if gates else ()
+    asked = {target.rpartition(".")[0] for row in rows for _name, target in row.references()}
+    return [gate.id for gate in gates if gate.role != "part" or f"monte_carlo.{gate.id}" in asked]
 
 
 def _simulated(project: Project) -> list[str]:

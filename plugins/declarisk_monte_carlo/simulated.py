@@ -40,6 +40,7 @@ _MEASURES = (
     *("probability", "plain_probability", "conditional_probability", "frequency", "end_frequency"),
     *("damage", "normal_damage", "emergency_damage"),
 )
+_IN_OWN_TABLE = ("plain_probability", "conditional_probability")
 _TITLES = {
     "plain": N_("Probability of {system} by plain trials"),
     "importance": N_("Probability of {system} by importance sampling"),
@@ -55,13 +56,15 @@ def sampled(
     period: float | None = None,
 ) -> Result:
     interval = Interval(estimate.low, estimate.high, "sampling", CONFIDENCE)
-    return study.result(measure, kind, estimate.value, title, interval=interval, period=period)
+    listed = measure not in _IN_OWN_TABLE
+    return study.result(
+        measure, kind, estimate.value, title, interval=interval, period=period, listed=listed
+    )
 
 
-def results(study: Study, model: TreeModel) -> Iterator[Output]:
-    subject = Subject(model, study.name)
+def results(study: Study, subject: Subject) -> Iterator[Output]:
     system, rows = subject.system, study.rows(DamageRow)
-    losses = _losses(rows, system, model)
+    losses = _losses(rows, system, subject.model)
     if not any(map(study.wants, _MEASURES)):
         return
     goal = _goal(study)
@@ -88,7 +91,7 @@ def results(study: Study, model: TreeModel) -> Iterator[Output]:
     yield section.comparison(study.name, simulation, exact)
     yield section.convergence(study.name, simulation, 0 if exact.width else exact.value)
     # A system that is only a part of others leaves its long tables to the results file.
-    if model.mission(study.name).risk is not None:
+    if subject.mission.risk is not None:
         yield section.elements(study.name, elements, simulation.plain.tally.trials)
         yield section.by_number(study.name, by_number, system.probabilities[system.parts])
     if losses:
@@ -141,7 +144,7 @@ def _bounded(title: str, found: Estimate) -> str:
 
 def _probabilities(study: Study, subject: Subject, simulation: Simulation) -> Iterator[Result]:
     # The state of repaired parts at one moment is no probability over a period.
-    over_mission = subject.model.mission(study.name).measure == "probability"
+    over_mission = subject.mission.measure == "probability"
     for way, run in reversed(simulation.runs.items()):
         found, period = run.estimate(), study.mission_time if over_mission else None
         measure = "probability" if run is simulation.best else "plain_probability"

@@ -1,27 +1,28 @@
-"""What is simulated for a gate or a structure, and the calculated figure that it checks."""
+"""A gate or a structure: what is simulated for it, and the calculated figure that this checks."""
 
 from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from declarisk_fault_tree import compile_tree
+from declarisk import Study
+from declarisk_fault_tree import TreeModel, compile_tree
 from declarisk_monte_carlo.initiators import one_initiator
 from declarisk_monte_carlo.intervals import Estimate
 from declarisk_monte_carlo.system import System
-
-if TYPE_CHECKING:
-    from declarisk_fault_tree import TreeModel
 
 
 class Subject:
     """The state of a system at the end of the mission; for a frequency, at an initiating event."""
 
-    def __init__(self, model: TreeModel, name: str) -> None:
-        self.model, self.name = model, name
+    def __init__(self, study: Study) -> None:
+        self.name = name = study.name
+        self.model = model = TreeModel(study, [name])
+        self.mission = model.mission(name)
+        description = model.structure.gates[name].description
+        self.title = f"{description} ({name})" if description else name
         self.logic, self.lots = model.logic, dict[str, float]()
         self.given = dict(zip(model.logic.events, model.probabilities()[0].tolist(), strict=True))
         self.frequency: float | None = None
@@ -43,7 +44,7 @@ class Subject:
 
     def calculated(self) -> Estimate:
         """The engine's figure for the probability of failure in a trial."""
-        mission, study = self.model.mission(self.name), self.model.study
+        mission, study = self.mission, self.model.study
         if self.frequency is None:
             value, interval = mission.at_end.value, mission.at_end.interval
             return Estimate(value, *((interval.low, interval.high) if interval else (value, value)))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,9 +34,7 @@ from declarisk_monte_carlo.bits import Floats
 from declarisk_monte_carlo.classes import class_counts, judged
 from declarisk_monte_carlo.exact import classified_measure
 from declarisk_monte_carlo.intervals import CONFIDENCE, Estimate, proportion
-
-if TYPE_CHECKING:
-    from declarisk_fault_tree import TreeModel
+from declarisk_monte_carlo.subject import Subject
 
 _ = translator(__name__)
 DEFAULT_SAMPLES, LEAST_SAMPLES = 10_000, 200
@@ -75,8 +72,8 @@ class Sample:
     clipped: int
 
 
-def results(study: Study, model: TreeModel) -> Iterator[Output]:
-    name, mission = study.name, model.mission(study.name)
+def results(study: Study, subject: Subject) -> Iterator[Output]:
+    name, model, mission = study.name, subject.model, subject.mission
     if not mission.tree.exact:
         text = _(
             "The uncertainty of the inputs of {system} is not propagated: the tree outgrows the "
@@ -85,14 +82,14 @@ def results(study: Study, model: TreeModel) -> Iterator[Output]:
         )
         yield Caveat(text)
         return
-    work = (mission.tree.nodes + 10 * len(model.events)) * _moments(study, model)
+    work = (mission.tree.nodes + 10 * len(model.events)) * _moments(study, subject)
     size, design = _size(study, len(model.inputs), work), study.setting(sheets.DESIGN)
     # A measure is drawn too where that is cheap, so that its warning reaches the reader.
     worth_warning = mission.risk is not None and size * work <= LIGHT_WORK
     if not worth_warning and not any(map(study.wants, _MEASURES)):
         return
-    sample = _drawn(study, model, size)
-    top = _top(study, model)
+    sample = _drawn(study, subject, size)
+    top = _top(study, subject)
     yield from _statistics(study, top, sample.values)
     point = judged(study.criteria, top, top.value, top.worst_year or 0)
     if point is not None:
@@ -115,18 +112,21 @@ def results(study: Study, model: TreeModel) -> Iterator[Output]:
         )
         yield Assumption(text)
     yield from section.method()
-    yield Heading(_("Uncertainty of the inputs"))
-    yield section.sample(name, len(model.inputs), size, design, sample.clipped)
-    details = [*_histogram(name, top, point, sample), *_influences(name, model, sample)]
+    details = [
+        Heading(_("Uncertainty of the inputs")),
+        section.sample(name, len(model.inputs), size, design, sample.clipped),
+        *_histogram(name, top, point, sample),
+        *_influences(name, subject, sample),
+    ]
     # A system that is only a part of others leaves its details to the results file.
     yield from (thing for thing in details if point or top.risk or isinstance(thing, Dataset))
 
 
-def _moments(study: Study, model: TreeModel) -> int:
+def _moments(study: Study, subject: Subject) -> int:
     """About how many times the tree is evaluated for one draw."""
-    mission = model.mission(study.name)
+    mission = subject.mission
     if not mission.varying:
-        return 2
+        return 1
     if mission.measure == "probability":
         return 2 if study.mission_time <= YEAR else 100
     return len(mission.times) * (1 if mission.measure == "pfd" else 4)
@@ -146,16 +146,16 @@ def _size(study: Study, inputs: int, work: int) -> int:
     return designs.sample_size(design, size)
 
 
-def _drawn(study: Study, model: TreeModel, size: int) -> Sample:
-    mission, inputs = model.mission(study.name), model.inputs
+def _drawn(study: Study, subject: Subject, size: int) -> Sample:
+    model, mission, inputs = subject.model, subject.mission, subject.model.inputs
     values, compared = np.empty((2, size))
     levels = np.empty((len(inputs), size), np.uint8)
     block = max(_CELLS_AT_ONCE // max(len(inputs), len(model.events)), 1)
     done = clipped = 0
     for cube in designs.points(study.setting(sheets.DESIGN), size, len(inputs), block, study.seed):
         draws = np.column_stack([entry.ppf(u) for entry, u in zip(inputs, cube.T, strict=True)])
-        figures, part = mission.figures(draws), slice(done, done + len(cube))
-        values[part], compared[part] = figures.value, figures.compared
+        part = slice(done, done + len(cube))
+        values[part], compared[part] = _figures(subject, draws)
         levels[:, part] = cube.T * spread.LEVELS
         clipped += int(model.clipped(draws).sum())
         done += len(cube)
@@ -164,14 +164,25 @@ def _drawn(study: Study, model: TreeModel, size: int) -> Sample:
     return Sample(figure.clip(max=1e300), compared, levels, clipped)
 
 
-def _top(study: Study, model: TreeModel) -> Result:
+def _figures(subject: Subject, draws: Floats) -> tuple[Floats, Floats]:
+    mission = subject.mission
+    if mission.varying or mission.measure != "probability":
+        figures = mission.figures(draws)
+        return figures.value, figures.compared
+    # Where nothing changes with time, one moment of the mission is enough.
+    values = mission.tree.probabilities(*subject.model.probabilities(draws=draws))
+    with np.errstate(divide="ignore"):
+        return values, -np.log1p(-values) * YEAR / mission.end
+
+
+def _top(study: Study, subject: Subject) -> Result:
     """The classified result of the top event, whose own limits then apply to each draw."""
-    mission = model.mission(study.name)
-    (method, measure), figures = classified_measure(study, model), mission.figures()
+    mission = subject.mission
+    (method, measure), figures = classified_measure(study, subject), mission.figures()
     value = figures.compared if mission.kind is Kind.FREQUENCY else figures.value
     return Result(
         id=f"{method}.{study.name}.{measure}",
-        title=study.name,
+        title=subject.title,
         kind=mission.kind,
         value=float(value[0]),
         risk=mission.risk,
@@ -217,7 +228,10 @@ def _classes(study: Study, top: Result, point: Judgement, sample: Sample) -> Ite
     for level, wording in _CHANCES.items():
         share, interval = counts[level] / size, _sampling(proportion(counts[level], size))
         title = _(wording, system=name)
-        yield study.result(f"chance_{level}", Kind.PROBABILITY, share, title, interval=interval)
+        on_scale = share > 0 or any(band.level is level for band in point.bands)
+        yield study.result(
+            f"chance_{level}", Kind.PROBABILITY, share, title, interval=interval, listed=on_scale
+        )
     worse = sum(n for level, n in counts.items() if level.rank > point.level.rank) / size
     # A draw that makes the top certain has an infinite frequency, which must not swamp the mean.
     finite = sample.compared[np.isfinite(sample.compared)]
@@ -226,7 +240,7 @@ def _classes(study: Study, top: Result, point: Judgement, sample: Sample) -> Ite
         text = _(
             "{system} is {own} at the means of its inputs, but its mean over their uncertainty is "
             "{other}. The chance of a worse class is {chance}.",
-            system=name,
+            system=top.title,
             own=point.name,
             other=mean.name,
             chance=format_percent(worse, 2),
@@ -236,7 +250,7 @@ def _classes(study: Study, top: Result, point: Judgement, sample: Sample) -> Ite
         text = _(
             "{system} is {own} at the means of its inputs, but their uncertainty gives a worse "
             "class a chance of {chance}.",
-            system=name,
+            system=top.title,
             own=point.name,
             chance=format_percent(worse, 2),
         )
@@ -256,8 +270,8 @@ def _histogram(name: str, top: Result, point: Judgement | None, sample: Sample) 
         yield section.histogram(name, label, values, at, named)
 
 
-def _influences(name: str, model: TreeModel, sample: Sample) -> Iterator[Output]:
-    found = zip(model.inputs, spread.influences(sample.levels, sample.values), strict=True)
+def _influences(name: str, subject: Subject, sample: Sample) -> Iterator[Output]:
+    found = zip(subject.model.inputs, spread.influences(sample.levels, sample.values), strict=True)
     ranked = sorted(found, key=lambda pair: -abs(pair[1].correlation.value))
     rows = [
         (entry.name, rho.value, rho.low, rho.high, own.when_low, own.when_high)

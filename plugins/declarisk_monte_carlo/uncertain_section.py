@@ -45,17 +45,18 @@ def method() -> Iterator[Block]:
 
 
 def sample(name: str, inputs: int, draws: int, design: str, clipped: int) -> Paragraph:
-    return Paragraph(
-        _(
-            "The uncertain inputs of {system}, {inputs} in all, were drawn {draws} times ({design}). "
-            "In {clipped} of the draws a probability had to be brought back between 0 and 1.",
-            system=name,
-            inputs=inputs,
-            draws=draws,
-            design=_(design),
-            clipped=clipped,
-        )
+    text = _(
+        "The uncertain inputs of {system}, {inputs} in all, were drawn {draws} times ({design}).",
+        system=name,
+        inputs=inputs,
+        draws=draws,
+        design=_(design),
     )
+    if clipped:
+        text += " " + _(
+            "In {n} of the draws a probability had to be brought back between 0 and 1.", n=clipped
+        )
+    return Paragraph(text)
 
 
 def influences(name: str, ranked: Sequence[tuple[UncertainInput, Influence]]) -> Table:

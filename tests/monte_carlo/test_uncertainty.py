@@ -142,6 +142,15 @@ def test_the_range_can_be_carried_downstream():
     assert found["fault_tree.NEXT.probability"].high == pytest.approx(figures(found, "p95")[0] / 2)
 
 
+def test_a_part_is_drawn_only_when_a_cell_asks():
+    sheets = one(1e-3) | {"Gates": "ID | Type | Inputs | Role\nTOP | OR | A | part"}
+    assert "monte_carlo.TOP.mean" not in assess(sheets).results
+    sheets["Events"] += "\nB | @monte_carlo.TOP.p95"
+    sheets["Gates"] += "\nNEXT | OR | B"
+    p95 = 3e-3 * math.exp(-(SIGMA**2) / 2)
+    assert assess(sheets)["fault_tree.NEXT.probability"].value == pytest.approx(p95, rel=0.003)
+
+
 def test_it_can_be_switched_off_and_limited():
     found = assess(one(1e-3), {"monte_carlo.uncertainty": "no"})
     assert not [name for name in found.results if name.startswith("monte_carlo")]
