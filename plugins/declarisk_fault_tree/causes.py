@@ -14,7 +14,7 @@ from declarisk import Dataset
 from declarisk_fault_tree.distributions import Array
 from declarisk_fault_tree.engine import Listing, MinimalSets, OverBudget
 from declarisk_fault_tree.mission import INSTANT, Mission
-from declarisk_fault_tree.sheets import CUT_SETS, LISTED_SETS, PATH_SETS
+from declarisk_fault_tree.sheets import CUT_SETS, LISTED_SETS, PART, PATH_SETS
 
 MOST_EVENTS_FOR_PATHS, MOST_DRIVERS = 100, 5
 MOST_LISTED_EVENTS = 200_000
@@ -46,6 +46,8 @@ class Causes:
         self.scale = 1 / INSTANT if mission.initiated else 1.0
         self.averaged = mission.measure != "probability" and bool(mission.varying)
         """Whether the events are taken at their means over the mission, and not at its end."""
+        self.shown = mission.role != PART
+        """Of a mere part the report has only the drawing. The results file has it all."""
 
     @cached_property
     def state(self) -> tuple[Array, Array]:

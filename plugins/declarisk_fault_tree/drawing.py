@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
@@ -9,7 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from declarisk import Block, Figure, Paragraph, translator
-from declarisk_fault_tree.layout import Node, Page, Part, paginate
+from declarisk_fault_tree.layout import COLUMNS, Node, Page, Part, paginate
 from declarisk_fault_tree.sheets import GateRow
 from declarisk_fault_tree.structure import Structure, inputs_first
 
@@ -19,35 +20,34 @@ if TYPE_CHECKING:
 _ = translator(__name__)
 Line = Sequence[tuple[float, float]]
 WIDTH, HEIGHT, WIDEST_COLUMN = 170.0, 215.0, 36.0
-POINTS, LEADING, MOST_LINES = 7, 2.9, 5
+POINTS, LEADING, MOST_LINES = 7, 2.9, 7
 _EM = POINTS * 25.4 / 72
 _STEM, _SYMBOL, _BELOW, _MARGIN = 1.2, 6.6, 7.2, 1.3
 _SIGNS = {"AND": "&", "OR": "≥1", "NOT": "1"}
 
 
 def figures(
-    tree: Structure, top: str, value_of: Callable[[str], str], most_pages: int
+    tree: Structure, top: str, caption: str, value_of: Callable[[str], str], most_pages: int
 ) -> Iterator[Block]:
-    """`value_of` gives the text under the symbol of a gate or an event."""
-    names = inputs_first([top], tree.inputs)
-    inputs = {name: tree.gates[name].inputs for name in names if name in tree.gates}
-    # The longest description settles the height of a row, and so how many rows a page has.
-    longest = max((_row(tree, name)[1] for name in names), key=len)
-    lines = len(wrapped(longest, WIDTH / 7 - 2 * _MARGIN - 1, MOST_LINES))
+    """`value_of` gives the text under a symbol. A gate with a role has a drawing of its own."""
+    own = {name: g.inputs for name, g in tree.gates.items() if name == top or not g.role}
+    names = inputs_first([top], lambda name: own.get(name, ()))
+    inputs = {name: own[name] for name in names if name in own}
+    # The longest label settles the height of a row, and so how many rows a page has.
+    longest = heapq.nlargest(
+        60, (_row(tree, name) for name in names), key=lambda r: len(r[0] + r[1])
+    )
+    lines = max(sum(map(len, _label(*row, WIDTH / COLUMNS, MOST_LINES))) for row in longest)
     pages = paginate(top, inputs, int(HEIGHT // _row_height(lines)), most_pages)
     drawn = {n.part: at for at, page in enumerate(pages, start=1) for n in page.nodes if n.opened}
     ends = [n for page in pages for n in page.nodes if n.name in inputs and not n.opened]
     targets = dict.fromkeys(node.part for node in ends if node.part in drawn)
     transfers = {part: (number, drawn[part]) for number, part in enumerate(targets, start=1)}
     for at, page in enumerate(pages, start=1):
-        caption = _("Fault tree of {top}", top=top)
-        if len(pages) > 1:
-            caption = _(
-                "Fault tree of {top}, sheet {at} of {count}", top=top, at=at, count=len(pages)
-            )
+        numbered = _("{caption}. Sheet {at} of {count}", caption=caption, at=at, count=len(pages))
         sheet = _Sheet(tree, page, transfers, value_of, lines)
         yield Figure(
-            caption,
+            numbered if len(pages) > 1 else caption,
             partial(_Sheet.draw, sheet),
             width=min(sheet.column_width * page.columns, WIDTH),
             height=_row_height(sheet.lines) * page.rows - 1,
@@ -72,8 +72,15 @@ def _row(tree: Structure, name: str) -> tuple[str, str]:
     return row.id, row.description
 
 
+def _label(name: str, text: str, column: float, most_lines: int) -> tuple[list[str], list[str]]:
+    """The lines of an ID, which are bold and so a tenth wider, and those of its description."""
+    width = column - 2 * _MARGIN - 1
+    bold = wrapped(name, width / 1.1, min(2 if text else 4, most_lines))
+    return bold, wrapped(text, width, most_lines - len(bold))
+
+
 def _box_height(lines: int) -> float:
-    return (lines + 1) * LEADING + 1.6
+    return lines * LEADING + 1.6
 
 
 def _row_height(lines: int) -> float:
@@ -163,10 +170,10 @@ class _Sheet:
         self.column_width = min(WIDTH / page.columns, WIDEST_COLUMN)
         self.half = self.column_width / 2 - _MARGIN
         self.texts = {
-            node.name: wrapped(_row(tree, node.name)[1], 2 * self.half - 1, most_lines)
+            node.name: _label(*_row(tree, node.name), self.column_width, most_lines)
             for node in page.nodes
         }
-        self.lines = max(map(len, self.texts.values()))
+        self.lines = max(len(bold) + len(plain) for bold, plain in self.texts.values())
 
     def draw(self, axes: Axes) -> None:
         from matplotlib.patches import PathPatch
@@ -184,7 +191,7 @@ class _Sheet:
             bottom = top + _box_height(self.lines)
             boxes.append(_box(x - self.half, top, x + self.half, bottom))
             strokes.append([(x, bottom), (x, bottom + _STEM)])
-            self._label(axes, node, x, (top + bottom) / 2)
+            self._fill_box(axes, node, x, (top + bottom) / 2)
             strokes += self._symbol(axes, node, x, bottom + _STEM, id(node) in conditions)
         for lines, fill in ((boxes, "#f3f6fa"), (strokes, "none")):
             path = Path.make_compound_path(*(Path(line) for line in lines))
@@ -193,10 +200,8 @@ class _Sheet:
     def _origin(self, node: Node) -> tuple[float, float]:
         return (node.column + 0.5) * self.column_width, node.row * _row_height(self.lines) + 0.5
 
-    def _label(self, axes: Axes, node: Node, x: float, middle: float) -> None:
-        # Bold letters are a tenth wider.
-        width, lines = (2 * self.half - 1) / 1.1, self.texts[node.name]
-        name = wrapped(node.name, width, self.lines + 1 - len(lines))
+    def _fill_box(self, axes: Axes, node: Node, x: float, middle: float) -> None:
+        name, lines = self.texts[node.name]
         first = middle - LEADING * (len(name) + len(lines) - 1) / 2
         for at, line in enumerate([*name, *lines]):
             _write(axes, x, first + LEADING * at, line, bold=at < len(name))
@@ -219,6 +224,9 @@ class _Sheet:
         number, sheet = self.transfers.get(node.part, (0, 0))
         if not node.opened:
             yield _triangle(x, y, _SYMBOL)
+            if self.tree.gates[node.name].role and not node.start:
+                _write(axes, x, under, _("see its tree"))
+                return
             _write(axes, x, middle + 1.5, str(number or "…"))
             _write(axes, x, under, _("sheet {at}", at=sheet) if number else _("not drawn"))
             return
@@ -227,9 +235,9 @@ class _Sheet:
         yield from outlines
         _write(axes, x, middle + (0.8 if gate.type == "NOT" else 0.3), _sign(gate))
         if number:
-            yield [(x, y - _STEM / 2), (x - 7.8, y - _STEM / 2), (x - 7.8, y)]
-            yield _triangle(x - 7.8, y, 5.8)
-            _write(axes, x - 7.8, y + 4.3, str(number))
+            yield [(x, y - _STEM / 2), (x - 8.3, y - _STEM / 2), (x - 8.3, y)]
+            yield _triangle(x - 8.3, y, 5.8)
+            _write(axes, x - 8.3, y + 4.3, str(number))
         text = _("continued") if node.start else self.value_of(node.name)
         _write(axes, x + 0.8, under + 0.4, text, align="left")
         yield from self._links(node, x, joint)

@@ -35,10 +35,10 @@ def explanation(mission: Mission, causes: Causes) -> Iterator[Block]:
         ),
     )
     yield from _event_models(mission)
-    for group in mission.model.structure.groups:
+    for group in mission.model.groups:
         yield _group_formula(group)
     yield from _classified_figure(mission)
-    if causes.importance:
+    if causes.shown and causes.importance:
         yield Formula(
             r"I^{B}_i = Q_{i=1} - Q_{i=0}, \quad I^{C}_i = \dfrac{q_i I^{B}_i}{Q}, \quad "
             r"I^{FV}_i = \dfrac{P(\cup_{C \ni i}\, C)}{Q}, \quad "

@@ -24,12 +24,12 @@ class FaultTree(Method):
 
     def models(self, project: Project) -> Iterable[Model]:
         from declarisk_fault_tree.checks import MOST_TOPS
-        from declarisk_fault_tree.structure import assessed_gates, rows_under, unused_rows
+        from declarisk_fault_tree.structure import structure_of, unused_rows
 
         # The first model also gets the rows that nothing uses, so that it can warn of them.
-        unused = unused_rows(project)
-        for gate in assessed_gates(project)[:MOST_TOPS]:
-            yield Model(gate.id, [*rows_under(project, [gate.id]), *unused])
+        tree, unused = structure_of(project), unused_rows(project)
+        for gate in tree.assessed[:MOST_TOPS]:
+            yield Model(gate.id, [*tree.with_referenced(gate.id), *unused])
             unused = []
         if unused:
             yield Model("all", unused)

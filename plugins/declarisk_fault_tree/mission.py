@@ -16,8 +16,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from declarisk import YEAR, Kind, Risk
-from declarisk_fault_tree import estimates, quadrature
+from declarisk_fault_tree import estimates, negation, quadrature
+from declarisk_fault_tree.compiled import compile_tree
 from declarisk_fault_tree.distributions import Array
+from declarisk_fault_tree.engine import CompiledTree
 from declarisk_fault_tree.sheets import ACCIDENT, PROTECTIVE
 
 if TYPE_CHECKING:
@@ -53,16 +55,7 @@ class Mission:
 
     @cached_property
     def signs(self) -> dict[str, set[bool]]:
-        """For all under the top: whether it is reached plainly (True), negated, or both."""
-        logic, top = self.model.logic, self.model.node(self.top)
-        signs = {top: {True}}
-        for name in reversed(logic.gates_under(top)):
-            gate, own = logic.gates[name], signs[name]
-            passed = {True, False} if gate.kind == "xor" else own
-            passed = {not sign for sign in own} if gate.kind == "not" else passed
-            for source in gate.inputs:
-                signs.setdefault(source, set()).update(passed)
-        return signs
+        return negation.signs(self.model.logic, self.model.node(self.top))
 
     @cached_property
     def varying(self) -> list[int]:
@@ -73,6 +66,22 @@ class Mission:
     @cached_property
     def negated(self) -> list[int]:
         return [c for c in self.varying if False in self.signs[self.model.events[c].name]]
+
+    @cached_property
+    def two_sided(self) -> dict[int, CompiledTree | None]:
+        """The changing events that act both plainly and negated, each with the tree of the states
+        in which its failure brings the top about; None where that cannot be had."""
+        model = self.model
+        found: dict[int, CompiledTree | None] = {}
+        for column in self.negated:
+            name = model.events[column].name
+            if len(self.signs[name]) == 2 and len(found) < negation.MOST_TWO_SIDED:
+                logic = negation.critical_logic(model.logic, model.node(self.top), name)
+                tree = compile_tree(model.study, logic, negation.CRITICAL)
+                found[column] = tree if tree.exact else None
+            elif len(self.signs[name]) == 2:
+                found[column] = None
+        return found
 
     @cached_property
     def recovers(self) -> bool:
@@ -267,13 +276,19 @@ class Mission:
             return (4 * (later(step) - p) - (later(2 * step) - p)) / (2 * step[:, None])
 
         failing = slope(lambda dt: np.clip(self.model.unclipped(times, draws, ahead=dt)[0], 0, 1))
-        flat = (x.reshape(-1, x.shape[-1]) for x in (p, q))
+        flat = [x.reshape(-1, x.shape[-1]) for x in (p, q)]
         birnbaum = self.tree.birnbaum(*flat).reshape(p.shape)
-        flows = np.maximum(birnbaum, 0) * np.maximum(failing, 0)
+        critical = np.maximum(birnbaum, 0)
+        for column, tree in self.two_sided.items():
+            if tree is not None:
+                critical[..., column] = tree.probabilities(*flat).reshape(p.shape[:-1])
+        flows = critical * np.maximum(failing, 0)
         if self.negated:
             # Under a negation it is a repair that brings the top about.
             change = slope(lambda dt: self.model.probabilities(times + dt, draws)[0])
-            flows += np.maximum(-birnbaum, 0) * np.maximum(np.maximum(failing, 0) - change, 0)
+            flows += np.maximum(critical - birnbaum, 0) * np.maximum(
+                np.maximum(failing, 0) - change, 0
+            )
         return np.asarray(flows / np.maximum(1 - self._top(p, q), 1e-9)[..., None])
 
     def _top(self, p: Array, q: Array) -> Array:

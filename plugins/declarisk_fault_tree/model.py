@@ -22,7 +22,7 @@ from declarisk_fault_tree.expressions import Call, Node
 from declarisk_fault_tree.failure_models import Values, failed
 from declarisk_fault_tree.formulas import event_formula, factor_formulas
 from declarisk_fault_tree.mission import Mission
-from declarisk_fault_tree.sheets import CommonCauseRow, EventRow, ParameterRow
+from declarisk_fault_tree.sheets import CommonCauseRow, EventRow, GateRow, ParameterRow
 from declarisk_fault_tree.structure import Structure, inputs_first
 from declarisk_fault_tree.values import REPAIRED, Evaluation, Formulas
 
@@ -64,6 +64,8 @@ class TreeModel:
         names = inputs_first(tops, self.structure.inputs)
         reached = set(names)
         self.rows = self.structure.rows_under(names)
+        self.gates = [row for row in self.rows if isinstance(row, GateRow)]
+        self.groups = [row for row in self.rows if isinstance(row, CommonCauseRow)]
         self.formulas = Formulas(
             {row.id: row for row in self.rows if isinstance(row, ParameterRow)}
         )
@@ -78,9 +80,8 @@ class TreeModel:
             elif row.id in reached and row.id not in self.structure.group_of:
                 self.nodes[row.id] = self._formula(row)
                 self.events.append(BasicEvent(row.id, (row,), self._nature(row.id)))
-        for group in self.structure.groups:
-            if not reached.isdisjoint(group.members):
-                gates |= self._expanded(group, reached)
+        for group in self.groups:
+            gates |= self._expanded(group, reached)
         for name in names:
             if gate := self.structure.gates.get(name):
                 inputs = tuple(map(self.node, gate.inputs))

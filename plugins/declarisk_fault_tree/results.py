@@ -1,49 +1,46 @@
-"""The results of one gate, and all that the reader must be told beside them."""
+"""The results and tables of one gate."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
-
-import numpy as np
 
 from declarisk import (
     YEAR,
-    Assumption,
-    Caveat,
     Dataset,
     Kind,
     Output,
-    Row,
     Study,
     sil_band,
     translator,
 )
-from declarisk_fault_tree import section
+from declarisk_fault_tree import notes, section
 from declarisk_fault_tree.causes import Causes
 from declarisk_fault_tree.estimates import Estimated
-from declarisk_fault_tree.expressions import Node
 from declarisk_fault_tree.mission import Mission
 from declarisk_fault_tree.model import TreeModel
-from declarisk_fault_tree.sheets import BY_MEDIAN, PART, EventRow, GateRow, ParameterRow
+from declarisk_fault_tree.sheets import GateRow
 from declarisk_fault_tree.structure import Structure
-from declarisk_fault_tree.values import REPAIRED
 
 _ = translator(__name__)
 
 
 def outputs(study: Study) -> Iterator[Output]:
     if not study.rows(GateRow):
-        yield from _unused(Structure(study), [])
+        yield from notes.unused(Structure(study), [])
         return
     mission = TreeModel(study, [study.name]).mission(study.name)
     causes = Causes(mission)
     yield from _results(mission, causes)
-    yield from _caveats(mission)
-    yield from _assumptions(mission)
-    yield from _unused(mission.model.structure, mission.model.rows)
+    yield from notes.caveats(mission)
+    yield from notes.assumptions(mission)
+    structure = mission.model.structure
+    alone = len(structure.gates) == len(mission.model.gates)
+    yield from notes.unused(
+        structure, mission.model.rows if alone else structure.rows_under(structure.gates)
+    )
     if not study.brief:
-        yield from _limit_caveats(mission, causes)
+        yield from notes.limit_caveats(mission, causes)
         yield from causes.datasets()
         yield from _model_tables(mission)
         yield from section.blocks(mission, causes)
@@ -58,8 +55,10 @@ def _results(mission: Mission, causes: Causes) -> Iterator[Output]:
     headline["drivers"] = () if study.brief else causes.drivers()
     figure, worst = mission.estimate
 
-    def plain(measure: str, kind: Kind, found: Estimated, title: str) -> Output:
-        return result(measure, kind, found.value, title, interval=found.interval)
+    def plain(
+        measure: str, kind: Kind, found: Estimated, title: str, listed: bool = True
+    ) -> Output:
+        return result(measure, kind, found.value, title, interval=found.interval, listed=listed)
 
     if mission.measure == "probability":
         yield result("probability", title=_("Probability: {top}", top=name), **headline)
@@ -73,7 +72,8 @@ def _results(mission: Mission, causes: Causes) -> Iterator[Output]:
     else:
         title = _("Frequency in the worst year: {top}", top=name)
         yield result("worst_year_frequency", title=title, **headline)
-        yield plain("frequency", Kind.FREQUENCY, figure, _("Mean frequency: {top}", top=name))
+        title = _("Mean frequency: {top}", top=name)
+        yield plain("frequency", Kind.FREQUENCY, figure, title, listed=worst > 1.01 * figure.value)
     if mission.initiated:
         once = figure.as_probability(mission.end / YEAR)
         title = _("Probability of occurring within the mission: {top}", top=name)
@@ -84,10 +84,11 @@ def _results(mission: Mission, causes: Causes) -> Iterator[Output]:
             title,
             interval=once.interval,
             period=mission.end,
+            listed=False,
         )
     elif mission.measure != "probability":
         title = _("Probability of holding at the end of the mission: {top}", top=name)
-        yield plain("probability", Kind.PROBABILITY, mission.at_end, title)
+        yield plain("probability", Kind.PROBABILITY, mission.at_end, title, listed=False)
         if mission.measure == "frequency" and study.wants("unavailability"):
             title = _("Mean unavailability: {top}", top=name)
             yield plain(
@@ -103,219 +104,14 @@ def _results(mission: Mission, causes: Causes) -> Iterator[Output]:
                 if paths
                 else _("Minimal cut sets of {top}", top=top)
             )
-            yield result(measure, Kind.COUNT, sets.count, title)
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:10]) + (", …" if len(names) > 10 else "")
-
-
-def _unused(structure: Structure, used: Sequence[Row]) -> Iterator[Caveat]:
-    """The rows that came with the model only to be named here."""
-    known = set(map(id, used))
-    if events := [name for name, row in structure.events.items() if id(row) not in known]:
-        yield Caveat(
-            _("No gate uses these events, so no result counts them: {ids}.", ids=_some(events))
-        )
-    if names := [name for name, row in structure.parameters.items() if id(row) not in known]:
-        yield Caveat(_("No event of a tree uses these parameters: {ids}.", ids=_some(names)))
-
-
-def _caveats(mission: Mission) -> Iterator[Caveat]:
-    model, top = mission.model, mission.top
-    gates = (
-        gate for gate in model.structure.gates.values() if len(set(gate.inputs)) < len(gate.inputs)
-    )
-    if names := [gate.id for gate in gates]:
-        yield Caveat(
-            _(
-                "These gates list an input twice; a VOTE or XOR counts it twice: {ids}.",
-                ids=_some(names),
-            )
-        )
-    if names := [entry.name for entry in model.inputs if entry.family == "histogram"]:
-        yield Caveat(
-            _(
-                "A histogram is read as the Open-PSA standard defines it: each bin gives a value, "
-                "and its width is its weight. Some tools mean bounds and weights: check {ids}.",
-                ids=_some(names),
-            )
-        )
-    if mission.measure == "frequency" and not mission.initiated:
-        events = (model.events[column].name for column in mission.negated)
-        if names := [name for name in events if len(mission.signs[name]) == 2]:
-            yield Caveat(
-                _(
-                    "The frequency of {top} may be too low, since these events change with time and "
-                    "act both plainly and negated: {ids}.",
-                    top=top,
-                    ids=_some(names),
-                )
-            )
-    if mission.measure == "probability" and mission.role != PART:
-        frozen = (name for name, node in model.nodes.items() if not isinstance(node, float))
-        if names := [
-            name for name in frozen if model.formulas.uses(model.nodes[name]) & REPAIRED.keys()
-        ]:
-            yield Caveat(
-                _(
-                    "{top} is classified by a probability that may understate how often it occurs, "
-                    "since these repaired parts are taken at a fixed time and not at t: {ids}.",
-                    top=top,
-                    ids=_some(names),
-                )
-            )
-    if names := [name for name, node in model.nodes.items() if _outlasts(mission, node)]:
-        yield Caveat(
-            _(
-                "The mission ends before a whole test interval of these parts, so {top} is shown "
-                "better than it will be later. Lengthen the mission time: {ids}.",
-                top=top,
-                ids=_some(names),
-            )
-        )
-    for row in model.rows:
-        if isinstance(row, EventRow | ParameterRow):
-            yield from _reference_caveats(mission, row)
-
-
-def _outlasts(mission: Mission, node: Node) -> bool:
-    """Whether the formula has a test interval longer than the mission."""
-    formulas = mission.model.formulas
-    if "periodic_test" not in formulas.uses(node):
-        return False
-    tests = (part for part in formulas.expanded(node) if part.function == "periodic_test")
-    intervals = (part.arguments[3 if len(part.arguments) == 11 else -3] for part in tests)
-    return any(formulas.constant(interval) > mission.end * (1 + 1e-9) for interval in intervals)
-
-
-def _reference_caveats(mission: Mission, row: EventRow | ParameterRow) -> Iterator[Caveat]:
-    study = mission.model.study
-    result = study.referenced(row, "probability") or study.referenced(row, "frequency")
-    if result is None:
-        return
-    if result.id.startswith("fault_tree."):
-        yield Caveat(
-            _(
-                "{event} takes {result} as an independent event. If the two trees share events, "
-                "make that gate an input instead.",
-                event=row.id,
-                result=result.id,
-            )
-        )
-    momentary = result.kind is Kind.PROBABILITY and result.period is None
-    if momentary and mission.measure != "pfd" and not mission.initiated and mission.role != PART:
-        yield Caveat(
-            _(
-                "{event} takes {result}, which refers to no period. If it is the unavailability of "
-                "a repaired system, {top} may occur more often than is shown.",
-                event=row.id,
-                result=result.id,
-                top=mission.top,
-            )
-        )
-    elif result.worst_year and not result.history:
-        text = _(
-            "{event} takes {result} as a mean, without its worst year.",
-            event=row.id,
-            result=result.id,
-        )
-        yield Caveat(text)
-
-
-def _limit_caveats(mission: Mission, causes: Causes) -> Iterator[Caveat]:
-    top = mission.top
-    if not mission.tree.exact:
-        yield Caveat(
-            _(
-                "{top} outgrows the budget of a solve. Its figures are intervals, and it has no "
-                "minimal sets or importance measures.",
-                top=top,
-            )
-        )
-        if mission.has_years and mission.measure != "pfd":
-            yield Caveat(
-                _("The worst year of {top} could not be found, and may be above the mean.", top=top)
-            )
-        return
-    if causes.asked and causes.sets(paths=False) is None:
-        yield Caveat(
-            _(
-                "The minimal cut sets of {top} outgrow the budget. Its probability is exact.",
-                top=top,
-            )
-        )
-    if causes.paths_asked and causes.sets(paths=True) is None:
-        yield Caveat(
-            _(
-                "The minimal path sets of {top} outgrow the budget. Its probability is exact.",
-                top=top,
-            )
-        )
-    p, _q = causes.state
-    if (
-        mission.estimate[0].value == 0
-        and np.all(p > 0)
-        and (sets := causes.sets(paths=False))
-        and sets.count
-    ):
-        yield Caveat(
-            _(
-                "{top} is shown as 0, but is only too small for the arithmetic: below 1e-300.",
-                top=top,
-            )
-        )
-    elif mission.estimate[0].value == 0:
-        yield Caveat(
-            _("{top} comes to 0. Check its house events, negations and zero values.", top=top)
-        )
-
-
-def _assumptions(mission: Mission) -> Iterator[Assumption]:
-    model = mission.model
-    yield Assumption(_("Basic events are independent, except within a common-cause group."))
-    if "fixed" in mission.natures and mission.measure == "probability":
-        yield Assumption(
-            _(
-                "A probability typed for a basic event refers to the whole mission of {hours} h, "
-                "or to a demand. It is not scaled with the mission time.",
-                hours=mission.end,
-            )
-        )
-    if "fixed" in mission.natures and mission.varying:
-        yield Assumption(
-            _(
-                "An event with a fixed probability holds, or does not, from the start of the mission."
-            )
-        )
-    if "repaired" in mission.natures:
-        yield Assumption(
-            _("Every part is new at the start. Each is repaired on its own, to as good as new.")
-        )
-    rows = [row for row in model.rows if isinstance(row, EventRow | ParameterRow)]
-    if names := [row.id for row in rows if isinstance(row, EventRow) and row.units > 1]:
-        yield Assumption(
-            _(
-                "Units in parallel fail independently, but for the joint failures of a group that "
-                "their event is in: {ids}.",
-                ids=_some(names),
-            )
-        )
-    shifted = (BY_MEDIAN, "uniform", "triangular", "PERT")
-    if names := [row.id for row in rows if row.distribution in shifted]:
-        yield Assumption(
-            _(
-                "Point results use the mean of each distribution, which may differ from the value "
-                "typed for: {ids}.",
-                ids=_some(names),
-            )
-        )
+            listed = causes.shown and not 0 < sets.count <= section.MOST_SETS
+            yield result(measure, Kind.COUNT, sets.count, title, listed=listed)
 
 
 def _model_tables(mission: Mission) -> Iterator[Dataset]:
     """What the report may show only in part."""
     model = mission.model
-    gates = model.structure.gates.values()
+    gates = model.gates
     yield Dataset(
         "gates",
         ["gate", "type", "k", "inputs"],

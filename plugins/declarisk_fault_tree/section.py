@@ -40,47 +40,46 @@ MOST_VALUED_GATES, MOST_VALUED_NODES = 30, 2_000
 def blocks(mission: Mission, causes: Causes) -> Iterator[Block]:
     model = mission.model
     yield from explanation(mission, causes)
-    yield Paragraph(_size(mission, causes), topic="causes")
-    pages = model.study.setting(DRAWN_PAGES)
-    yield from drawing.figures(model.structure, mission.top, _Values(mission, causes).text, pages)
+    pages, values = model.study.setting(DRAWN_PAGES), _Values(mission, causes)
+    yield from drawing.figures(
+        model.structure, mission.top, _caption(mission, causes), values.text, pages
+    )
+    if not causes.asked:
+        yield Paragraph(_("Minimal cut sets and importance measures were not asked for."))
+    if not causes.shown:
+        return
+    if not mission.tree.coherent and causes.listings:
+        text = _(
+            "The tree has negations. Its probability counts them exactly, while its minimal "
+            "sets leave out the events that must not occur."
+        )
+        yield Paragraph(text)
     for paths, listing in causes.listings.items():
         sets = causes.sets(paths)
         assert sets is not None
         yield from _set_blocks(causes, sets, listing, paths)
-    if causes.importance:
+    if len(causes.importance) > 1:
         yield _importance_table(causes)
     if mission.varying and mission.tree.exact:
         caption = _("Probability of {top} against time", top=mission.top)
         if mission.initiated:
             caption = _("Frequency of {top} against time", top=mission.top)
-        yield Figure(caption, partial(_draw_history, mission), height=60)
+        yield Figure(caption, partial(_draw_history, mission), height=55)
 
 
-def _size(mission: Mission, causes: Causes) -> str:
-    model = mission.model
-    sentences = [
-        _(
-            "Gates in the tree of {top}: {gates}. Basic events: {events}. Mission time: {hours} h.",
-            top=mission.top,
-            gates=len(model.structure.gates),
-            events=len(model.events),
-            hours=mission.end,
-        )
-    ]
+def _caption(mission: Mission, causes: Causes) -> str:
+    top, gates, events = mission.top, len(mission.model.gates), len(mission.model.nodes)
+    tree = _(
+        "Fault tree of {top} (gates: {gates}; basic events: {events})",
+        top=top,
+        gates=gates,
+        events=events,
+    )
     if causes.averaged:
-        sentences.append(_("The drawing and the tables show means over the mission."))
-    elif mission.varying:
-        sentences.append(_("The drawing and the tables show values at the end of the mission."))
-    if not mission.tree.coherent:
-        sentences.append(
-            _(
-                "The tree has negations. Its probability counts them exactly, while its minimal "
-                "sets leave out the events that must not occur."
-            )
-        )
-    if not causes.asked:
-        sentences.append(_("Minimal cut sets and importance measures were not asked for."))
-    return " ".join(sentences)
+        return _("{tree}, with means over the mission", tree=tree)
+    return (
+        _("{tree}, with values at the end of the mission", tree=tree) if mission.varying else tree
+    )
 
 
 class _Values:
@@ -88,7 +87,7 @@ class _Values:
 
     def __init__(self, mission: Mission, causes: Causes) -> None:
         self.mission, self.causes, self.model = mission, causes, mission.model
-        few = len(self.model.structure.gates) <= MOST_VALUED_GATES and mission.tree.exact
+        few = len(self.model.gates) <= MOST_VALUED_GATES and mission.tree.exact
         self.for_gates = few and mission.tree.nodes <= MOST_VALUED_NODES
 
     @cached_property
@@ -250,6 +249,6 @@ def _draw_history(mission: Mission, axes: Axes) -> None:
         label = _("Mean over the mission")
         axes.axhline(mission.mean().item(), color="C1", linestyle="-.", label=label)
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-    if mission.risk is Risk.DEMAND or (mission.initiated and mission.risk):
+    if mission.risk is Risk.DEMAND:
         for bands in mission.model.study.criteria.scales(mission.risk)[:1]:
             shade_classes(axes, bands)

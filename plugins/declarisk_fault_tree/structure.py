@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -113,6 +114,22 @@ class Structure:
     @cached_property
     def _positions(self) -> dict[str, int]:
         return {name: at for at, name in enumerate(self.events)}
+
+    def gate_of(self, result_id: str) -> str | None:
+        """The gate whose result this is, if it is one of a fault tree."""
+        method, _, rest = result_id.partition(".")
+        name = rest.rpartition(".")[0]
+        return name if method == "fault_tree" and name in self.gates else None
+
+    def with_referenced(self, top: str) -> list[Row]:
+        """The rows under a gate, and those of the trees that it refers to, which may share events."""
+        rows = self.rows_under([top])
+        valued = (row for row in rows if isinstance(row, EventRow | ParameterRow))
+        cells = (cell for row in valued for cell in (row.probability, row.frequency))
+        if not any(cell is not None and math.isnan(cell) for cell in cells):
+            return rows
+        gates = (self.gate_of(target) for row in rows for _name, target in row.references())
+        return self.rows_under([top, *filter(None, gates)])
 
     def rows_under(self, tops: Iterable[str]) -> list[Row]:
         names = inputs_first(tops, self.inputs)

@@ -10,6 +10,7 @@ from scipy.linalg import expm
 import declarisk
 from declarisk import YEAR, Kind, Method, Model, Row, column
 from declarisk.testing import assess
+from declarisk_fault_tree import negation
 from declarisk_fault_tree.failure_models import periodic_test
 
 HEADERS = {
@@ -92,9 +93,19 @@ def test_an_order_of_failures_counts_though_it_has_passed_by_the_end():
     assert compared(assessment) == pytest.approx(1e-5 / 20, rel=1e-5)
 
 
-def test_a_frequency_that_may_be_too_low_says_so():
-    part = {"rate": 1e-4, "repair": 10}
-    assert "may be too low" in " ".join(solve({"A": part, "B": part}, "TOP | XOR | A, B").warnings)
+def test_both_failures_and_repairs_bring_an_exclusive_or_about(monkeypatch):
+    rate, mu = 1e-3, 2e-3
+    events = {name: {"rate": rate, "repair": 1 / mu} for name in "AB"}
+
+    def vesely(t):
+        q = rate / (rate + mu) * -math.expm1(-(rate + mu) * t)
+        return (2 * rate * (1 - q) ** 2 + 2 * mu * q * q) / (1 - 2 * q * (1 - q))
+
+    exact = solve(events, "TOP | XOR | A, B")
+    assert compared(exact) == pytest.approx(quad(vesely, 0, YEAR)[0], rel=1e-6)
+    assert not exact.warnings
+    monkeypatch.setattr(negation, "MOST_TWO_SIDED", 1)
+    assert "may be too low" in " ".join(solve(events, "TOP | XOR | A, B").warnings)
 
 
 def test_a_saw_tooth_typed_as_an_expression_is_not_read_at_its_end():

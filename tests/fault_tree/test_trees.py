@@ -209,3 +209,15 @@ def test_common_cause_groups_agree_with_brute_force(model, factors, staggered, s
         assert "G[A, B, C]" in [
             row[0] for row in assessment.datasets[f"fault_tree.PAIR.{table}"].rows
         ]
+
+
+@pytest.mark.parametrize(("other", "flagged"), [("A", True), ("C", False)])
+def test_a_reference_to_a_tree_that_shares_events_is_flagged(other, flagged):
+    assessment = assess(
+        {
+            "Events": events(A=0.1, B=0.1, C=0.1, R="@fault_tree.INNER.probability"),
+            "Gates": f"ID|Type|Inputs\nTOP|AND|R, {other}\nINNER|OR|A, B\nTHIRD|OR|C",
+        }
+    )
+    assert assessment["fault_tree.TOP.probability"].value == pytest.approx(0.019)
+    assert ["Shared: A." in text for text in assessment.warnings] == [True] * flagged

@@ -78,7 +78,8 @@ class Definitions:
         if name in self._read:
             return
         self._read.add(name)
-        root = parse_xml(self._files.read(name, by and Place(by.file, line=by.line)), name)
+        named_at = Place(by.file, line=by.line) if by else None
+        root = parse_xml(self._files.read(name, named_at), name)
         if root.tag == "opsa-mef":
             self.roots.append(root)
         elif by is None:

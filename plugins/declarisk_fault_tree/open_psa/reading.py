@@ -97,7 +97,12 @@ class _Sheets:
                 kind, inputs, k = self.formula(element.exactly(1)[0], defined)
                 own = element.own
                 kind = "INHIBIT" if (kind, own.get("type")) == ("AND", "INHIBIT") else kind
-                cells = {"type": kind, "inputs": ", ".join(inputs), "k": k, "role": own.get("role")}
+                cells: Cells = {
+                    "type": kind,
+                    "inputs": ", ".join(inputs),
+                    "k": k,
+                    "role": own.get("role"),
+                }
                 self.put(GateRow, element, **named, **cells)
             case "house-event":
                 holds = bool(element.body) and _truth(element.exactly(1)[0], "constant")
@@ -329,7 +334,7 @@ def _value_cells(node: Node, name: str) -> Cells:
 def _event_cells(node: Node | None) -> Cells:
     if node is None:
         return {}
-    value, name, others = node, "probability", {}
+    value, name, others = node, "probability", Cells()
     if isinstance(node, Call) and node.arguments[-1:] == (TIME,):
         match node.function, node.arguments[:-1]:
             case "exponential", (value,):
