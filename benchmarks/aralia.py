@@ -139,7 +139,8 @@ def main() -> int:
         for tree in unsolved:
             run = declarisk(folder, [tree])
             result = run.result(tree, "probability")
-            low, high = (f"{result[end] or result['value']:.4e}" for end in ("low", "high"))
+            ends = (result["low"], result["high"])
+            low, high = (f"{result['value'] if end is None else end:.4e}" for end in ends)
             sort = result.get("interval") or "exact"
             row(tree, low, high, sort, f"{run.seconds:.0f}", f"{run.megabytes:.0f}")
     return 0 if agreed == counted == len(trees) else 1

@@ -23,8 +23,8 @@ _helpers: list[Callable[..., Any]] = []
 class Kernel:
     """A function to be called as `kernel(work, *arguments)`, `work` being its rough step count."""
 
-    allowance: float = 400_000
-    """Steps that this process may still interpret: about the time it takes to load numba."""
+    allowance: float = 150_000
+    """Steps that this process may still interpret: about half the time it takes to load numba."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.interpreted = function
