@@ -148,7 +148,10 @@ def _probabilities(study: Study, subject: Subject, simulation: Simulation) -> It
     for way, run in reversed(simulation.runs.items()):
         found, period = run.estimate(), study.mission_time if over_mission else None
         measure = "probability" if run is simulation.best else "plain_probability"
-        title = _bounded(_(_TITLES[way], system=study.name), found)
+        title = _(_TITLES[way], system=study.name)
+        if subject.varies and not over_mission:
+            title = _("{title}, at the end of the mission", title=title)
+        title = _bounded(title, found)
         yield sampled(study, measure, Kind.PROBABILITY, found, title, period)
 
 

@@ -291,3 +291,20 @@ def test_the_plugin_keeps_the_contract(language):
     }
     settings = {"criteria": "ua-627", "language": language}
     assert own(check_plugin(declarisk_monte_carlo, sheets, settings))
+
+
+def test_a_tree_with_no_exact_solution_is_still_simulated():
+    events = [f"E{i} | 0.3 | beta | 0.1" for i in range(12)]
+    pairs = [f"G{i} | AND | E{i}, E{(i + 1) % 12}" for i in range(12)]
+    top = "TOP | OR | " + ", ".join(f"G{i}" for i in range(12))
+    sheets = {
+        "Events": "\n".join(["ID | Probability | Distribution | Variation", *events]),
+        "Gates": "\n".join(["ID | Type | Inputs", top, *pairs]),
+    }
+    found = assess(sheets, {"monte_carlo.trials": 1e5, "fault_tree.steps": 1})
+    # No two neighbours of a ring have failed: the trace of its transfer matrix.
+    root = math.sqrt(0.7**2 + 4 * 0.7 * 0.3)
+    exact = 1 - ((0.7 + root) / 2) ** 12 - ((0.7 - root) / 2) ** 12
+    assert found["monte_carlo.TOP.probability"].value == near(exact, 0.02)
+    assert any("is not propagated" in text for text in found.warnings)
+    assert not any("disagree" in text for text in found.warnings)
