@@ -1,6 +1,6 @@
 import pytest
 
-from tools.validation import case_files, compare
+from tools.validation import PAGE, case_files, compare, section
 
 CASES = [(file["title"], case) for file in case_files() for case in file["case"]]
 
@@ -12,3 +12,8 @@ def test_reference_case(case):
     comparisons = compare(case)
     assert comparisons
     assert [comparison for comparison in comparisons if not comparison.holds] == []
+    assert section(case, comparisons) in PAGE.read_text(encoding="utf-8"), "run 'make generated'"
+
+
+def test_the_page_has_no_other_case():
+    assert PAGE.read_text(encoding="utf-8").count("\n### ") == len(CASES)
