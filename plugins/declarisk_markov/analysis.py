@@ -95,10 +95,9 @@ def analyse(
     )
     if wanted("details"):
         found = _with_details(found, model, system, simulated, timeline, options)
-    mission, mttf = found.mission, found.mttf
     for other in other_orders(model):
-        mission, mttf = _with_other_order(mission, mttf, other, timeline, options)
-    return replace(found, mission=mission, mttf=mttf)
+        found = _with_other_order(found, other, timeline, options)
+    return found
 
 
 def _with_details(
@@ -169,15 +168,14 @@ def _without_sharing(
         options = replace(options, state_limit=min(options.state_limit, MAX_CAUSE_STATES))
     plain = model.without_load_sharing().narrowed_to(model.top)
     with suppress(NoAnswerError):
-        return solve_mission(plain, system_of(plain, options), timeline, options, mission)[
-            0
-        ].unreliability
+        solved, _ = solve_mission(plain, system_of(plain, options), timeline, options, mission)
+        return solved.unreliability
     return None
 
 
 def _with_other_order(
-    mission: Mission, mttf: Estimate | None, other: Model, timeline: Timeline, options: Options
-) -> tuple[Mission, Estimate | None]:
+    found: Analysis, other: Model, timeline: Timeline, options: Options
+) -> Analysis:
     """Widen the intervals to take in the figures under another order of simultaneous failures."""
 
     def covering(ours: Estimate, theirs: Estimate) -> Estimate:
@@ -185,11 +183,12 @@ def _with_other_order(
         return ours if same else ours.covering(theirs, "order")
 
     system = system_of(other, options)
-    theirs = solve_mission(other, system, timeline, options, mission)[0]
-    mission = replace(
-        mission,
-        unreliability=covering(mission.unreliability, theirs.unreliability),
-        worst_year=covering(mission.worst_year, theirs.worst_year),
-    )
-    life = mean_life(other, system, options) if mttf else None
-    return mission, covering(mttf, life) if mttf and life else mttf
+    mission, _ = solve_mission(other, system, timeline, options, found.mission)
+    if not np.allclose(mission.failed, found.mission.failed, rtol=1e-7, atol=0):
+        found = replace(found, mission=found.mission.covering(mission, "order"))
+    if found.mttf and (life := mean_life(other, system, options)):
+        found = replace(found, mttf=covering(found.mttf, life))
+    if found.unavailability and (down := unavailability(other, timeline.mission, options)):
+        at_end, mean = map(covering, found.unavailability, down)
+        found = replace(found, unavailability=(at_end, mean))
+    return found

@@ -21,10 +21,9 @@ def causes_of(logic: Logic, states: States) -> tuple[list[Cause], Indices]:
     cut = states[: logic.part_count].astype(np.bool_)
     forced = {logic.row[name] for gate in logic.dependencies for name in gate.inputs[1:]}
     for row in sorted(range(logic.part_count), key=lambda row: (row not in forced, -row)):
-        if cut[row].any():
-            held = cut[row].copy()
+        if len(held := np.flatnonzero(cut[row])):
             cut[row] = False
-            cut[row] = held & ~_explains(logic, states, cut)
+            cut[row, held] = ~_explains(logic, states.take(held, axis=1), cut.take(held, axis=1))
     cuts, which = distinct(cut.view(np.int8))
     parts = logic.model.parts
     return [tuple(parts[row].name for row in np.flatnonzero(c)) for c in cuts.T], which[position]
@@ -57,7 +56,7 @@ def _explains(logic: Logic, states: States, cut: Flags) -> Flags:
                 fired &= states[logic.coin[gate.name]] == PASSED_ON
             rows = logic.rows(gate.inputs[1:])
             explained[rows] |= happened[rows] & fired
-        if (explained == before).all():
+        if not (logic.dependencies or logic.uses) or (explained == before).all():
             return np.asarray(explained[logic.top])
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -42,8 +43,11 @@ def make_chain(
 
 def reachable(rates: sparse.csr_array, start: Flags) -> Flags:
     size = len(start)
-    with_root = sparse.vstack([rates, sparse.csr_array(start[None, :].astype(float))], format="csr")
-    with_root.resize((size + 1, size + 1))
+    # One more state, which leads to all those of the start.
+    targets = np.append(rates.indices, np.flatnonzero(start))
+    sources = np.repeat(np.arange(size + 1), np.append(np.diff(rates.indptr), start.sum()))
+    edges = np.ones(len(targets)), (sources, targets)
+    with_root: Any = sparse.csr_array(edges, shape=(size + 1, size + 1))
     found = np.zeros(size + 1, np.bool_)
     found[breadth_first_order(with_root, size, return_predecessors=False)] = True
     return found[:size]

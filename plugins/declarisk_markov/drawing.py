@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -102,8 +103,9 @@ class Diagram:
         pairs = {(source, target) for source, target, _repair in self.arrows}
         for source, target, repair in dict.fromkeys(self.arrows):
             if source in boxes and source != target:
+                arch = min(0.4, 28 / math.dist(centres[source], centres[target]))
                 neighbours = abs(depth[source] - depth[target]) == 1
-                bend = (0.09 if (target, source) in pairs else 0.0) if neighbours else 0.3
+                bend = (0.09 if (target, source) in pairs else 0.0) if neighbours else arch
                 axes.add_patch(
                     FancyArrowPatch(
                         centres[source],

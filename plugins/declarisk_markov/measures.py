@@ -103,7 +103,7 @@ def changes_of_leader(times: Floats, causes: dict[Cause, Floats], error: Floats)
     curves = np.array(list(causes.values())).reshape(len(names), len(times))
     changes: list[Takeover] = []
     leader = None
-    for now in np.flatnonzero(curves.any(axis=0)):
+    for now in np.flatnonzero(curves.any(axis=0)).tolist():
         best = int(np.flatnonzero(curves[:, now] >= curves[:, now].max() * (1 - 1e-9))[0])
         if leader is None:
             leader = best

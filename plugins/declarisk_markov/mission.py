@@ -27,6 +27,8 @@ from declarisk_markov.simulation import (
 
 CURVE_SLACK = 4.0  # tolerances allowed to the curve before the end of the mission
 IN_EARNEST_WORK = 1e8
+# The greatest -ln R that each way of solving can still resolve.
+SOLVED_HAZARD, FITTED_HAZARD, SAMPLED_HAZARD = 600.0, 7.0, 5.0
 ROUGHEST_SIMULATION = 0.1  # a wider relative margin than this is reported as not settled
 
 
@@ -62,6 +64,15 @@ class Mission:
         error = _simpson(self.error) + abs(mean - rough)
         ours = self.unreliability
         return Estimate.around(mean, error, ours.basis, ours.settled, most=1.0)
+
+    def covering(self, other: Mission, basis: Basis) -> Mission:
+        """The same figures, with intervals that take in another solution's too."""
+        return replace(
+            self,
+            error=np.maximum(self.error, np.abs(self.failed - other.failed) + other.error),
+            unreliability=self.unreliability.covering(other.unreliability, basis),
+            worst_year=self.worst_year.covering(other.worst_year, basis),
+        )
 
 
 def _simpson(curve: Floats) -> float:
@@ -114,11 +125,25 @@ def solve_mission(
             return solved, None
         raise NoAnswerError("too long") from None
     sampled = _mission_by_simulation(simulated, timeline)
-    if solved and solved.worst_year.width <= sampled.worst_year.width:
+    if solved and _width(solved) <= _width(sampled):
         return solved, None
     if not sampled.unreliability.value:
         raise NoAnswerError("too rare")
     return sampled, simulated
+
+
+def _width(mission: Mission) -> float:
+    yearly = mission.worst_year.width
+    return max(mission.unreliability.width, yearly if math.isfinite(yearly) else 0.0)
+
+
+def _resolved(frequency: Estimate, timeline: Timeline, most_hazard: float) -> Estimate:
+    """Where next to no system survives the year, its frequency is known only from below."""
+    most = most_hazard * timeline.per_year
+    if frequency.value < most:
+        return frequency
+    basis = "fit" if frequency.basis == "exact" else frequency.basis
+    return Estimate(frequency.value, most, math.inf, basis)
 
 
 def mission_figures(curves: tuple[Curve, Curve], timeline: Timeline) -> tuple[Floats, Floats]:
@@ -139,9 +164,9 @@ def _mission_by_chain(
 
     def slack(values: Floats) -> Floats:
         drawn = (times >= EARLIEST_SHARE * times[-1]) & (values[:-2] >= 1e-3 * values[-3])
-        return np.append(
-            np.where(drawn & (not ages_known), CURVE_SLACK, math.inf)[:-1], [1, 1, math.inf]
-        )
+        curve = np.where(drawn & (not ages_known), CURVE_SLACK, math.inf)
+        yearly = 1 if values[-2] < FITTED_HAZARD * timeline.per_year else math.inf
+        return np.append(curve[:-1], [1, yearly, math.inf])
 
     ages = ages_known or system.ages_reached(timeline.mission)
     refined = system.refine(
@@ -157,12 +182,13 @@ def mission_of(
     refined: Refined, timeline: Timeline, options: Options, ages: dict[str, Ages]
 ) -> Mission:
     """The mission, from values in the order of `mission_figures`."""
+    yearly = estimate_of(refined, -2, options)
     return Mission(
         timeline.times[timeline.grid],
         np.minimum(refined.values[:-2], 1.0),
         refined.error[:-2],
         estimate_of(refined, -3, options, most=1.0),
-        estimate_of(refined, -2, options),
+        _resolved(yearly, timeline, SOLVED_HAZARD if yearly.basis == "exact" else FITTED_HAZARD),
         float(refined.values[-1]),
         refined.rounds,
         ages,
@@ -224,7 +250,7 @@ def _mission_by_simulation(simulated: SimulatedFailures, timeline: Timeline) -> 
         failed[timeline.grid],
         margin[timeline.grid],
         sampled_estimate(simulated.failed[:, -1], most=1.0),
-        sampled_estimate(yearly),
+        _resolved(sampled_estimate(yearly), timeline, SAMPLED_HAZARD),
         float(timeline.times[start]),
     )
 
@@ -242,9 +268,4 @@ def cross_checked(
         return mission, check, True
     if ours.basis == "exact":  # there is no fit to doubt
         return mission, check, False
-    widened = replace(
-        mission,
-        unreliability=mission.unreliability.covering(check, "fit"),
-        worst_year=mission.worst_year.covering(sampled.worst_year, "fit"),
-    )
-    return widened, check, False
+    return mission.covering(sampled, "fit"), check, False

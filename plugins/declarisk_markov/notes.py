@@ -46,6 +46,9 @@ def on_solution(
                 settled=mission.reference.value,
             )
         )
+    phased = total.basis == "simulation" or any(each.fits for each in mission.rounds)
+    if options.fixed and phased and not mission.reference:
+        yield Caveat(_("{model} is too large for the phases fixed in the settings.", model=name))
     figures = [
         (_("probability of failure"), mission.reference or total),
         (_("frequency in the worst year"), mission.worst_year),
@@ -59,7 +62,11 @@ def on_solution(
                     "{model}: this figure has not settled, and may be off by {error} or more: "
                     "{figure}.",
                     model=name,
-                    error=format_percent(estimate.high / estimate.value - 1, 2),
+                    error=format_percent(
+                        max(estimate.high - estimate.value, estimate.value - estimate.low)
+                        / estimate.value,
+                        2,
+                    ),
                     figure=figure,
                 )
             )

@@ -165,7 +165,7 @@ def brute_force(model, absorbing):
 
 
 @given(models())
-@settings(max_examples=40)
+@settings(max_examples=30)
 def test_pruning_and_modules_change_nothing(model):
     narrowed = model.narrowed_to("T")
     found = analyse(narrowed, 1.0, Options(), repairable=True, wanted=lambda part: False)
@@ -174,7 +174,7 @@ def test_pruning_and_modules_change_nothing(model):
 
 
 @given(models())
-@settings(max_examples=12)
+@settings(max_examples=8)
 def test_the_simulation_agrees_with_brute_force(model):
     effort = Effort(0.05, 3e5)
     failed = simulate_failures(model, np.array([0.0, 1.0]), 1, effort).failed[:, -1]

@@ -7,7 +7,9 @@ from scipy.special import gammainc
 
 import declarisk
 import declarisk_markov
-from declarisk.testing import assess, check_plugin, problems
+from declarisk.testing import assess, check_plugin, load_sheets, problems
+from declarisk_markov.method import Markov
+from declarisk_markov.sheets import PartRow
 
 PAIR = {
     "Markov parts": "ID | Failure rate\nA | 1e-4\nB | 1e-4",
@@ -119,10 +121,6 @@ def test_a_rate_may_refer_to_another_model():
     [("load sharing | A, B | 2", gammainc(3, 1.5)), ("VOTE | A, B | 2", (1 - math.exp(-0.5)) ** 3)],
 )
 def test_a_measure_adds_a_redundant_part(gate, expected):
-    from declarisk.testing import load_sheets
-    from declarisk_markov.method import Markov
-    from declarisk_markov.sheets import PartRow
-
     sheets = PAIR | {"Markov gates": f"ID | Type | Inputs | K\nT | {gate}"}
     project = load_sheets(sheets, {"mission_time": 5_000})
     changed = Markov().add_redundancy(project, project.rows(PartRow)[0], 1)

@@ -171,3 +171,16 @@ def test_independent_modules_are_solved_apart():
         stages(1, 2) ** 30, rel=1e-8, abs=0
     )
     assert found["markov.T.states"].value == 90
+
+
+@pytest.mark.parametrize("simulation", ["auto", "only"])
+def test_a_frequency_too_high_to_resolve_gets_an_open_interval(simulation):
+    found = solve("T | OR | A", mission_time=8760, **{"markov.simulation": simulation})
+    result = found["markov.T.worst_year_frequency"]
+    assert result.low < A * 8760 < result.high
+
+
+def test_the_order_of_simultaneous_failures_reaches_the_unavailability():
+    parts = "ID | Failure rate\nA | 0\nB | 0\nC | 0.5"
+    found = solve("T | PAND | A, B | | | protective function\nD | FDEP | C, B, A", parts)
+    assert found["markov.T.mean_unavailability"].high == pytest.approx(1 - cdf(C) / C)
