@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
+from declarisk.language import writing_in
 from declarisk.problems import InputError, PluginError, Problem
 from declarisk.project.loading import row_problems
 from declarisk.project.project import Project
+from declarisk.project.settings import LANGUAGE
 from declarisk.results.plan import Task, method_problems, methods_at_work, plan
 
 _PLANS: WeakKeyDictionary[Project, list[Task]] = WeakKeyDictionary()
@@ -17,7 +19,8 @@ def checked_plan(project: Project, known: Sequence[Problem] = ()) -> list[Task]:
     """The plan of a sound project. Raises `InputError`, with the `known` problems first."""
     # A project never changes, so what `load` has checked `evaluate` need not check again.
     if known or project not in _PLANS:
-        _PLANS[project] = _checked(project, known)
+        with writing_in(project.setting(LANGUAGE)):
+            _PLANS[project] = _checked(project, known)
     return _PLANS[project]
 
 
