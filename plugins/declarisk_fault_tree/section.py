@@ -191,13 +191,18 @@ def _fussell_vesely(row: EventImportance) -> str | float | None:
     return " – ".join(ends)
 
 
+def _short(ratio: str | float | None) -> str | float | None:
+    """Left alone, a ratio next to 1 would be printed with all its nines."""
+    return float(f"{ratio:.4g}") if isinstance(ratio, float) else ratio
+
+
 def _importance_table(causes: Causes) -> Table:
     shown = causes.importance[:MOST_EVENTS]
     rows = [
         (
             causes.titled(row.event),
             row.probability if row.frequency is None else _("{value} /year", value=row.frequency),
-            *(row.birnbaum, row.criticality, _fussell_vesely(row), row.raw, row.rrw),
+            *map(_short, (row.birnbaum, row.criticality, _fussell_vesely(row), row.raw, row.rrw)),
         )
         for row in shown
     ]
