@@ -89,9 +89,9 @@ def results(study: Study, subject: Subject) -> Iterator[Output]:
     yield from section.formulas(simulation.forced is not None, bool(losses))
     yield from section.trial(study.name, subject.frequency, subject.varies)
     yield section.comparison(study.name, simulation, exact)
-    yield section.convergence(study.name, simulation, 0 if exact.width else exact.value)
-    # A system that is only a part of others leaves its long tables to the results file.
+    # A system that is only a part of others leaves its details to the results file.
     if subject.mission.risk is not None:
+        yield section.convergence(study.name, simulation, 0 if exact.width else exact.value)
         yield section.elements(study.name, elements, simulation.plain.tally.trials)
         yield section.by_number(study.name, by_number, system.probabilities[system.parts])
     if losses:

@@ -161,9 +161,11 @@ def test_too_many_trials_are_refused_before_any_is_run():
         simulate(bridge(0.5), Goal(10**14), seed=1)
 
 
-def test_clopper_pearson_against_published_and_limiting_values():
-    newcombe = proportion(81, 263)  # Newcombe 1998, table I
-    assert (newcombe.low, newcombe.high) == pytest.approx((0.2527, 0.3676), abs=5e-5)
+def test_clopper_pearson_against_its_definition_and_limits():
+    found = proportion(81, 263)
+    for p, counts in [(found.low, range(81, 264)), (found.high, range(82))]:
+        tail = sum(math.comb(263, k) * p**k * (1 - p) ** (263 - k) for k in counts)
+        assert tail == pytest.approx(0.025)
     garwood = proportion(10, 10**15)  # the Poisson limits for ten events
     assert (garwood.low * 1e15, garwood.high * 1e15) == pytest.approx((4.7954, 18.3904), abs=1e-4)
     vast = proportion(10**10, 2 * 10**10)
