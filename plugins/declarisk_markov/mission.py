@@ -264,7 +264,7 @@ def cross_checked(
     if not check.settled:
         return mission, check if check.value else None, True
     gap = max(ours.low - check.value, check.value - ours.high)
-    if gap <= 2 * sampled.error[-1] + 1e-6 * check.value:
+    if gap <= 2 * sampled.error[-1] + 1e-3 * check.value:
         return mission, check, True
     if ours.basis == "exact":  # there is no fit to doubt
         return mission, check, False

@@ -23,6 +23,7 @@ CHEAP_WORK = 5e7
 MAX_WORK = 5e9
 CALL_WORK = 8_000  # what a call into numpy costs, however small its arrays
 MAX_LOOP = 12_000  # states that all lead to each other; past this the LU factors fill in too far
+MAX_DENSE = 2_000
 
 GAMMA, STAGES = 0.2, 6  # L-stable for 0.184 < gamma < 0.334 (Hairer and Wanner, IV.6)
 STEPS = 48
@@ -127,21 +128,30 @@ def surely_fails(chain: Chain) -> bool:
 
 
 def mean_time_to_failure(chain: Chain) -> float:
-    """The mean time until a failed state is first entered; infinite if that may never happen.
-
-    With fast repair the usual equations lose all their digits. They are therefore cut at the state
-    most visited: MTTF = time to reach it + P(reach it) x mean round trip / P(fail on a round trip).
-    """
+    """The mean time until a failed state is first entered; infinite if that may never happen."""
     working = chain.outcome == 0
     if not surely_fails(chain):
         return math.inf
     if not working.any():
         return 0.0
     rows = chain.rates[working]
-    inner, fatal, leaving = rows[:, working], rows[:, ~working].sum(axis=1), rows.sum(axis=1)
+    inner, fatal, start = rows[:, working], rows[:, ~working].sum(axis=1), chain.initial[working]
     if _loop_size(inner) > MAX_LOOP:
         raise TooLargeError
-    start = chain.initial[working]
+    try:
+        return _life_by_round_trips(inner, fatal, start)
+    except TooLargeError:
+        if len(start) > MAX_DENSE:
+            raise
+        return _life_by_elimination(inner.toarray(), fatal, start)
+
+
+def _life_by_round_trips(inner: sparse.csr_array, fatal: Floats, start: Floats) -> float:
+    """With fast repair the usual equations lose their digits, so cut them at the busiest state.
+
+    MTTF = time to reach it + P(reach it) x mean round trip / P(fail on a round trip).
+    """
+    leaving = inner.sum(axis=1) + fatal
     hours = _factorised((sparse.diags_array(leaving * (1 + 1e-13)) - inner).T.tocsc())(start)
     visits = hours * leaving
     if visits.sum() < 1e4:
@@ -152,7 +162,29 @@ def mean_time_to_failure(chain: Chain) -> float:
     solve = _factorised((sparse.diags_array(leaving[others]) - inner[others][:, others]).T.tocsc())
     approach, trip = solve(start[others]), solve(out)
     from_hub = (1 + trip.sum()) / (fatal[hub] + trip @ fatal[others])
-    return float(approach.sum() + (start[hub] + approach @ back) * from_hub)
+    reached = start[hub] + approach @ back
+    # Each visit to another state may lose a rounding error; a second busy loop makes that count.
+    steps = solve(np.ones(len(out))) * leaving[others]  # summed over all starting states
+    if not np.abs(steps).max(initial=0.0) < 1e10:
+        raise TooLargeError
+    return float(approach.sum() + reached * from_hub)
+
+
+def _life_by_elimination(rates: Floats, fatal: Floats, start: Floats) -> float:
+    """Remove the states one by one with no subtraction (Grassmann, Taksar and Heyman)."""
+    fatal, start, time = fatal.copy(), start.copy(), np.ones(len(start))
+    life = 0.0
+    for last in reversed(range(len(start))):
+        leaving = rates[last, :last].sum() + fatal[last]
+        onward, stay = rates[last, :last] / leaving, time[last] / leaving
+        entering = np.flatnonzero(rates[:last, last])
+        into = rates[entering, last]
+        rates[entering, :last] += np.outer(into, onward)
+        fatal[entering] += into * fatal[last] / leaving
+        time[entering] += into * stay
+        life += start[last] * stay
+        start[:last] += start[last] * onward
+    return float(life)
 
 
 def _tally(chain: Chain) -> sparse.csr_array:
@@ -170,13 +202,16 @@ def _factorised(matrix: sparse.csc_array) -> Callable[[Floats], Floats]:
     """Solve with an M-matrix. Without pivoting, the substitutions add terms of one sign only."""
     loops, label = connected_components(matrix, connection="strong")
     order = np.argsort(label, kind="stable")
-    factors = splu(
-        matrix[order][:, order].tocsc(),
-        # Without repair the chain has no loops, and in this order the matrix is triangular.
-        permc_spec="NATURAL" if loops == len(order) else "MMD_AT_PLUS_A",
-        diag_pivot_thresh=0.0,
-        options={"SymmetricMode": True},
-        relax=1,
-    )
+    try:
+        factors = splu(
+            matrix[order][:, order].tocsc(),
+            # Without repair the chain has no loops, and in this order the matrix is triangular.
+            permc_spec="NATURAL" if loops == len(order) else "MMD_AT_PLUS_A",
+            diag_pivot_thresh=0.0,
+            options={"SymmetricMode": True},
+            relax=1,
+        )
+    except RuntimeError:  # rates so far apart that the matrix is singular in floating point
+        raise TooLargeError from None
     undo = np.argsort(order)
     return lambda right: np.asarray(factors.solve(right[order])[undo], float)

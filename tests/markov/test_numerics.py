@@ -59,6 +59,13 @@ def test_mean_time_to_failure_against_exact_fractions(depth, rarity, pace):
     assert mean_time_to_failure(chain) == pytest.approx(float(total), rel=1e-8)
 
 
+@pytest.mark.parametrize("slow", [1e-5, 1e-12, 1e-18])
+def test_mean_time_to_failure_with_two_busy_loops(slow):
+    # Two pairs of states swap quickly; the way on from each pair is slow.
+    chain = ladder([1.0, slow, 1.0, slow], [1.0, 0.0, 1.0])
+    assert mean_time_to_failure(chain) == pytest.approx(2 * (2 + slow) / slow, rel=1e-8)
+
+
 def test_the_stiff_solver_holds_over_a_whole_life():
     chain = ladder([2e-7, 1e-7], [1e3])  # 5e19 repairs fit into its mean life
     life = (3e-7 + 1e3) / 2e-14
