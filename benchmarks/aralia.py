@@ -12,71 +12,37 @@ are after a user's first large tree. SCRAM is timed as a whole process, for the 
 
 import argparse
 import csv
-import json
-import math
-import os
-import shutil
-import subprocess
 import sys
 import tempfile
-import time
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import timing
 
 PROBABILITY_ONLY = ("--set", "fault_tree.cut_sets=no")
 
 
-@dataclass(frozen=True)
-class Run:
-    seconds: float
-    megabytes: float
-    files: dict[str, Any]
-
-    def result(self, tree: str, measure: str) -> dict[str, Any]:
-        (found,) = (
-            result
-            for result in self.files[tree]["results"]
-            if result["id"].startswith("fault_tree.") and result["id"].endswith(f".{measure}")
-        )
-        return dict(found)
-
-    def analysis(self, tree: str) -> float:
-        return float(sum(self.files[tree]["timings"].values()))
+def result_of(run: timing.Timing, tree: str, measure: str) -> dict[str, Any]:
+    (found,) = (
+        result
+        for result in run.files[tree]["results"]
+        if result["id"].startswith("fault_tree.") and result["id"].endswith(f".{measure}")
+    )
+    return dict(found)
 
 
-def timed(command: list[Any]) -> tuple[float, float]:
-    """Seconds, and peak megabytes where the system tells them."""
-    start, megabytes = time.perf_counter(), math.nan
-    with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen(command, stdout=log, stderr=log)
-        if sys.platform == "linux":
-            _, status, usage = os.wait4(process.pid, 0)
-            process.returncode, megabytes = (
-                os.waitstatus_to_exitcode(status),
-                usage.ru_maxrss / 1024,
-            )
-        if process.wait():
-            log.seek(0)
-            sys.exit(f"{command[0]} failed:\n{log.read().decode(errors='replace')}")
-    return time.perf_counter() - start, megabytes
+def analysis(run: timing.Timing, tree: str) -> float:
+    return float(sum(run.files[tree]["timings"].values()))
 
 
-def declarisk(folder: Path, trees: list[str], *options: str) -> Run:
-    program = shutil.which("declarisk", path=Path(sys.executable).parent) or "declarisk"
-    inputs = [folder / f"{tree}.xml" for tree in trees]
-    with tempfile.TemporaryDirectory() as out:
-        command = [program, "run", *inputs, "-o", out, "--format", "json", "--jobs", "1", *options]
-        seconds, megabytes = timed(command)
-        files = {t: json.loads(Path(out, f"{t}.json").read_text(encoding="utf-8")) for t in trees}
-    return Run(seconds, megabytes, files)
+def declarisk(folder: Path, trees: list[str], *options: str) -> timing.Timing:
+    return timing.run(*(folder / f"{tree}.xml" for tree in trees), "--jobs", "1", *options)
 
 
 def scram(binary: Path, tree: Path) -> float:
     with tempfile.TemporaryDirectory() as out:
-        return timed([binary, "--bdd", "--probability", "-l", "1", tree, "-o", Path(out, "r.xml")])[
-            0
-        ]
+        options = ["--bdd", "--probability", "-l", "1", "-o", Path(out, "report.xml")]
+        return timing.timed(binary, *options, tree).seconds
 
 
 def row(*cells: object) -> None:
@@ -107,16 +73,16 @@ def main() -> int:
     header("Tree", "Probability", "Cut sets", "Probability, s", "Everything, s", "SCRAM, s")
     errors, counted = [], 0
     for tree, answer in expected.items():
-        values = [run.result(tree, "probability")["value"] for run in (quick, full)]
+        values = [result_of(run, tree, "probability")["value"] for run in (quick, full)]
         errors.append(max(abs(value / float(answer["probability"]) - 1) for value in values))
-        count = int(full.result(tree, "cut_sets")["value"])
+        count = int(result_of(full, tree, "cut_sets")["value"])
         counted += (right := count == int(answer["minimal_cut_sets"]))
         row(
             tree,
             f"{values[0]:.8e}" + ("" if errors[-1] <= 1e-8 else " WRONG"),
             f"{count:,}" + ("" if right else " WRONG"),
-            f"{quick.analysis(tree):.2f}",
-            f"{full.analysis(tree):.2f}",
+            f"{analysis(quick, tree):.2f}",
+            f"{analysis(full, tree):.2f}",
             f"{peer[tree]:.2f}" if peer else "not run",
         )
 
@@ -130,7 +96,7 @@ def main() -> int:
     print(f"Cut-set counts exact: {counted}.")
     if peer:
         hard = [tree for tree in trees if peer[tree] > 0.3]
-        slower = ", ".join(tree for tree in hard if quick.analysis(tree) > peer[tree]) or "none"
+        slower = ", ".join(tree for tree in hard if analysis(quick, tree) > peer[tree]) or "none"
         print(f"Of the {len(hard)} trees that take SCRAM over 0.3 s, slower here: {slower}.")
 
     unsolved = sorted({path.stem for path in folder.glob("*.xml")} - set(trees))
@@ -138,7 +104,7 @@ def main() -> int:
         header("No published answer", "Low", "High", "Sort", "Seconds", "Peak memory, MB")
         for tree in unsolved:
             run = declarisk(folder, [tree])
-            result = run.result(tree, "probability")
+            result = result_of(run, tree, "probability")
             ends = (result["low"], result["high"])
             low, high = (f"{result['value'] if end is None else end:.4e}" for end in ends)
             sort = result.get("interval") or "exact"

@@ -12,12 +12,10 @@ figures; Declarisk also finds the curve and the causes. The exit status is 1 on 
 
 import argparse
 import csv
-import json
-import subprocess
 import sys
-import tempfile
-import time
 from pathlib import Path
+
+import timing
 
 TOLERANCE, FTPP_SECONDS = 1e-6, 15
 ASK_STORM = """
@@ -31,18 +29,9 @@ print(*dft.analyze_dft(tree, asked, environment=settings))
 """
 
 
-def timed(*command: str) -> tuple[float, str]:
-    started = time.perf_counter()
-    output = subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
-    return time.perf_counter() - started, output
-
-
 def run(path: Path, hours: str) -> tuple[float, dict[str, float]]:
-    with tempfile.TemporaryDirectory() as folder:
-        options = ("-o", folder, "--format", "json", "--set", f"mission_time={hours}")
-        seconds, _ = timed(sys.executable, "-m", "declarisk", "run", str(path), *options)
-        results = json.loads((Path(folder) / f"{path.stem}.json").read_text(encoding="utf-8"))
-    return seconds, {r["id"].rpartition(".")[2]: float(r["value"]) for r in results["results"]}
+    done = timing.run(path, "--set", f"mission_time={hours}")
+    return done.seconds, {name.rpartition(".")[2]: value for name, value in done.values().items()}
 
 
 def off_by(value: float, expected: str) -> float:
@@ -70,8 +59,8 @@ def main() -> int:
         cells += [f"{ours['states']:,.0f}", f"{seconds:.1f}"]
         slowest = max(slowest, seconds)
         if arguments.storm:
-            seconds, said = timed(arguments.storm, "-c", ASK_STORM, str(path), case["mission_time"])
-            cells += [f"{float(said.split()[-2]):.9g}", f"{seconds:.1f}"]
+            peer = timing.timed(arguments.storm, "-c", ASK_STORM, path, case["mission_time"])
+            cells += [f"{float(peer.output.split()[-2]):.9g}", f"{peer.seconds:.1f}"]
         print("| " + " | ".join(cells) + " |", flush=True)
     print(f"\nLargest relative error: {worst:.0e} (target {TOLERANCE:.0e}).")
     print(f"Slowest model: {slowest:.1f} s (target for FTPP: {FTPP_SECONDS} s).")

@@ -8,12 +8,11 @@ and reports are kept there.
 import json
 import math
 import random
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
+import timing
 from pypdf import PdfReader
 
 from declarisk.testing import write_workbook
@@ -74,11 +73,9 @@ def workbook(path, gates):
 def seconds_of(folder, name, case, formats):
     gates, expected = case
     path = workbook(folder / f"{name}.xlsx", gates)
-    command = [sys.executable, "-m", "declarisk", "run", path, "-o", folder, "--format", formats]
-    for _ in range(2):
-        started = time.perf_counter()
-        subprocess.run(command, check=True, capture_output=True)
-    seconds = time.perf_counter() - started
+    command = ["run", path, "-o", folder, "--format", formats]
+    timing.declarisk(*command)
+    seconds = timing.declarisk(*command).seconds
     results = json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))["results"]
     [value] = [r["value"] for r in results if r["id"] == "fault_tree.G0.probability"]
     assert expected is None or math.isclose(value, expected, rel_tol=1e-9), (value, expected)

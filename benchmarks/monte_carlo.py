@@ -2,8 +2,6 @@
 
 import csv
 import math
-import resource
-import subprocess
 import sys
 import tempfile
 import time
@@ -11,6 +9,7 @@ from pathlib import Path
 from statistics import NormalDist
 
 import numpy as np
+import timing
 from defusedxml import ElementTree
 
 import declarisk
@@ -63,16 +62,6 @@ def speed(heaters: System) -> None:
     row("10⁸ trials of the heaters, against drawing every number", figure, "20 times")
 
 
-def in_new_process(*settings: str) -> tuple[float, float]:
-    """CPU seconds and peak megabytes of loading and evaluating the sample, imports included."""
-    with tempfile.TemporaryDirectory() as folder:
-        options = [word for setting in settings for word in ("--set", setting)]
-        command = [sys.executable, __file__, "run", SAMPLE, "-o", folder, "--format", "json"]
-        output = subprocess.run([*command, *options], check=True, capture_output=True, text=True)
-    seconds, megabytes = output.stdout.split()[-2:]
-    return float(seconds), float(megabytes)
-
-
 def sample() -> None:
     assessment = declarisk.evaluate(declarisk.load(SAMPLE))
     for name, exact in EXACT.items():
@@ -81,13 +70,12 @@ def sample() -> None:
         row(f"Estimate of {exact:.2g}", f"{figure}, {result.value / exact - 1:+.2%}", "within 2 %")
     project = declarisk.load(SAMPLE)
     _, seconds = timed(lambda: declarisk.evaluate(project))
-    row("Both estimates, the uncertainty and all measures", f"{seconds:.2f} s", "1 s")
+    row("Both estimates and all measures", f"{seconds:.2f} s", "1 s")
     after = ", ".join(f"{o.id}: {o.after.verdict.level}" for o in assessment.options)
     row("Class after each measure", after, "one not unacceptable")
-    seconds, megabytes = in_new_process()
-    row("The command, workbook to JSON", f"{seconds:.2f} s, {megabytes:.0f} MB", "300 MB")
-    seconds, megabytes = in_new_process("monte_carlo.trials=1e13")
-    row("The same with 10¹³ trials", f"{seconds:.0f} s, {megabytes:.0f} MB", "300 MB")
+    for what, trials in [("The command, workbook to JSON", "1e8"), ("With 10¹³ trials", "1e13")]:
+        done = timing.run(SAMPLE, "--set", f"monte_carlo.trials={trials}")
+        row(what, f"{done.seconds:.2f} s, {done.megabytes:.0f} MB", "300 MB")
 
 
 def workers(heaters: System) -> None:
@@ -157,7 +145,9 @@ def baobab() -> None:
 
 
 def main(count: int) -> None:
-    print("Times are CPU times.\n\n| Monte Carlo | Measured | Target |\n|---|---|---|")
+    print(
+        "Times within the process are CPU times.\n\n| Monte Carlo | Measured | Target |\n|---|---|---|"
+    )
     project, seeds = declarisk.load(SAMPLE), range(count)
     heaters = system_of(project, "TOP")
     speed(heaters)
@@ -171,18 +161,5 @@ def main(count: int) -> None:
     uncertainty_coverage(seeds)
 
 
-def run_command() -> None:
-    from declarisk.cli import main as command
-
-    try:
-        command(sys.argv[1:])
-    finally:
-        usage = resource.getrusage(resource.RUSAGE_SELF)
-        print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
-
-
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["run"]:
-        run_command()
-    else:
-        main(int(sys.argv[1]) if sys.argv[1:] else 1000)
+    main(int(sys.argv[1]) if sys.argv[1:] else 1000)

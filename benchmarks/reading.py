@@ -1,17 +1,14 @@
 """How long `declarisk check` takes on large workbooks: python benchmarks/reading.py
 
 Each workbook is a fault tree: ten events under each OR gate, and so on up to one top. A figure is
-the best of three runs of the whole command, start-up included.
+the median of three runs of the whole command, start-up included.
 """
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 import zipfile
 from pathlib import Path
 
+import timing
 from openpyxl import Workbook
 
 LAST_ROW = 1_048_576
@@ -52,15 +49,8 @@ def format_to_the_last_row(source: Path, path: Path, rows: int) -> Path:
     return path
 
 
-def seconds(path: Path) -> tuple[float, float]:
-    """On the clock, and of the processor. Windows does not tell the second."""
-    runs = []
-    for _ in range(3):
-        start, before = time.perf_counter(), sum(os.times()[2:4])
-        command = [sys.executable, "-m", "declarisk", "check", str(path)]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-        runs.append((time.perf_counter() - start, sum(os.times()[2:4]) - before))
-    return min(wall for wall, _ in runs), min(cpu for _, cpu in runs)
+def seconds(path: Path) -> float:
+    return timing.declarisk("check", path, repeats=3).seconds
 
 
 def main() -> None:
@@ -70,16 +60,16 @@ def main() -> None:
         small, large = seconds(source), seconds(write_tree(folder / "large.xlsx", 50_000))
         typed = seconds(write_tree(folder / "typed.xlsx", 50_000, as_text=True))
         formatted = seconds(format_to_the_last_row(source, folder / "formatted.xlsx", 5_000))
-    ratio = (large[0] / small[0], large[1] / (small[1] or float("nan")))
-    print("| `declarisk check` | Clock | Processor | Target |\n|---|---|---|---|")
-    for name, (wall, cpu), unit, target in [
+    ratio = large / small
+    print("| `declarisk check` | Measured | Target |\n|---|---|---|")
+    for name, figure, unit, target in [
         ("5,000 rows", small, "s", ""),
         ("50,000 rows", large, "s", "under 10 s"),
         ("50,000 rows against 5,000", ratio, "times", "about 10 times, or less"),
         ("50,000 rows, numbers typed as 1,5·10⁻⁹", typed, "s", "under 10 s"),
         ("5,000 rows, formatted down to row 1,048,576", formatted, "s", "not minutes"),
     ]:
-        print(f"| {name} | {wall:.1f} {unit} | {cpu:.1f} {unit} | {target} |")
+        print(f"| {name} | {figure:.1f} {unit} | {target} |")
 
 
 if __name__ == "__main__":

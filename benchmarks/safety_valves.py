@@ -6,16 +6,13 @@ The reference values come from 3e7 histories with true Weibull lives, simulated 
 Declarisk. Times are wall-clock seconds for the whole process. The exit status is 1 on a miss.
 """
 
-import json
-import subprocess
 import sys
-import tempfile
-import time
-from pathlib import Path
+
+import timing
 
 import declarisk
 
-SAMPLE = Path(__file__).resolve().parent.parent / "sample_projects" / "safety_valves.xlsx"
+SAMPLE = timing.SAMPLES / "safety_valves.xlsx"
 CAUSES = ("SV2 + SV3 + LIMIT", "COCK + LIMIT")
 REFERENCE = {  # hours: by each cause, and in all
     1_000: (2.135e-7, 3.105e-7, 5.240e-7),
@@ -25,16 +22,6 @@ REFERENCE = {  # hours: by each cause, and in all
 }
 TOLERANCE, SECONDS = 0.02, 10
 PAPER = {"markov.fit": "moments", "markov.phases": 2, "markov.simulation": "never"}
-
-
-def timed_run(formats: str) -> tuple[float, dict[str, float]]:
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["-m", "declarisk", "run", str(SAMPLE), "-o", folder, "--format", formats]
-        started = time.perf_counter()
-        subprocess.run([sys.executable, *command], check=True, capture_output=True)
-        seconds = time.perf_counter() - started
-        results = json.loads((Path(folder) / f"{SAMPLE.stem}.json").read_text(encoding="utf-8"))
-    return seconds, {result["id"]: result["value"] for result in results["results"]}
 
 
 def table(settings: dict[str, object]) -> dict[int, list[float]]:
@@ -58,10 +45,11 @@ def main() -> int:
                 f"| {hours:,} | {cause} | {reference:.3e} | {value:.3e} | {off:+.2%} "
                 f"| {moments / reference - 1:+.0%} |"
             )
-    (to_json, results), (to_pdf, _) = timed_run("json"), timed_run("pdf,json")
+    done, to_pdf = timing.run(SAMPLE), timing.run(SAMPLE, formats="pdf,json").seconds
+    to_json, results = done.seconds, done.values()
     size = results["markov.fittings.states"], results["markov.fittings.transitions"]
     print("\n| Figure | Measured | Target |\n|---|---:|---:|")
-    print(f"| States, transitions | {size[0]}, {size[1]} | 11, 20 |")
+    print(f"| States, transitions | {size[0]:.0f}, {size[1]:.0f} | 11, 20 |")
     print(f"| Largest deviation | {worst:.2%} | {TOLERANCE:.0%} |")
     print(f"| Workbook to results file | {to_json:.1f} s | {SECONDS} s |")
     print(f"| Workbook to PDF | {to_pdf:.1f} s | {SECONDS} s |")

@@ -5,17 +5,12 @@ grid, with 12 wind directions and 50 groups of people. Each size runs in a fresh
 from the workbook to the classified results, map and F-N curve included.
 """
 
-import json
-import resource
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
+import timing
 
-import declarisk
 from declarisk.testing import write_workbook
 
 SIZES, TARGET = (250, 500, 1000, 2000, 4000), 1000
@@ -54,27 +49,18 @@ def sheets(count: int) -> dict[str, list[list[object]]]:
     }
 
 
-def measure(path: str) -> None:
-    wall, cpu = time.perf_counter(), time.process_time()
-    assessment = declarisk.evaluate(declarisk.load(path))
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    assert assessment.datasets["scenarios.all.contours"].rows
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(json.dumps([wall, cpu, peak / (2**20 if sys.platform == "darwin" else 2**10)]))
-
-
 def main() -> None:
-    print("| Scenarios | Wall, s | CPU, s | CPU ms a scenario | Peak memory, MB | Target |")
-    print("|---|---|---|---|---|---|")
+    print(
+        "| Scenarios | Seconds | Milliseconds a scenario | Peak, MB | Target |\n|---|---|---|---|---|"
+    )
     with tempfile.TemporaryDirectory() as folder:
         for count in SIZES:
-            path = write_workbook(Path(folder) / "site.xlsx", sheets(count))
-            run = subprocess.run([sys.executable, __file__, path], capture_output=True, check=True)
-            wall, cpu, memory = json.loads(run.stdout)
+            done = timing.run(write_workbook(Path(folder) / "site.xlsx", sheets(count)))
+            assert done.files["site"]["tables"]["scenarios.all.contours"]["rows"]
             target = "under 5 s and 1 GB" if count == TARGET else "time linear in the scenarios"
-            each = 1000 * cpu / count
-            print(f"| {count:,} | {wall:.1f} | {cpu:.1f} | {each:.1f} | {memory:.0f} | {target} |")
+            cells = f"{done.seconds:.1f} | {1000 * done.seconds / count:.1f} | {done.megabytes:.0f}"
+            print(f"| {count:,} | {cells} | {target} |")
 
 
 if __name__ == "__main__":
-    measure(sys.argv[1]) if len(sys.argv) > 1 else main()
+    main()
