@@ -57,6 +57,8 @@ def _settings(assessment: Assessment) -> Table:
     for setting in dict.fromkeys([*always, settings.LANGUAGE, settings.SEED, *read]):
         translate = translator(project.registry.settings.modules.get(setting, __name__))
         value, given = project.setting(setting), project.settings.get(setting.key)
+        if value in (None, ()) and setting not in always:
+            continue
         if isinstance(value, float) and isinstance(setting.type, Quantity):
             value = with_unit(value, setting.type.unit, 8)
         elif isinstance(value, tuple):
