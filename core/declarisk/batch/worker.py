@@ -26,7 +26,7 @@ from declarisk.problems import PluginError
 A = TypeVar("A")
 T = TypeVar("T")
 
-JOBS_PER_PROCESS = 500
+JOBS_PER_PROCESS = 100
 """After so many a process is replaced, so that a leak in a library or a plugin stays small."""
 _READY = b"declarisk worker ready\n"
 # The batch shares out the cores. Libraries that each took all of them would only fight.
