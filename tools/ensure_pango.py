@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 from declarisk import PluginError
-from declarisk.reporting.pdf import load_weasyprint
+from declarisk.reporting.typesetter import load_weasyprint
 
 PACKAGES = ["libpango-1.0-0", "libpangoft2-1.0-0", "libharfbuzz-subset0"]
 

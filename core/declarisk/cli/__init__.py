@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -26,6 +27,8 @@ class _Commands(click.Group):
             if isinstance(stream, io.TextIOWrapper):
                 # A Windows pipe in a legacy code page must not fail on a name or a superscript.
                 stream.reconfigure(errors="backslashreplace")
+        # Rows, figures and pages are many small objects that live long: passes over them are wasted.
+        gc.set_threshold(50_000)
         try:
             return super().invoke(ctx)
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):

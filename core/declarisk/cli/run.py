@@ -5,7 +5,7 @@ from __future__ import annotations
 import signal
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -107,13 +107,15 @@ def _run_one(job: Job, destination: Destination, cores: int) -> Entry:
     from declarisk.batch.job import deliver
     from declarisk.cli.terminal import print_verdict, print_warnings, status_line
     from declarisk.pipeline import evaluate
+    from declarisk.reporting.typesetter import on_a_second_core
 
     if entry := destination.unchanged(job):
         print_warnings(entry.summary.warnings)
         click.echo(f"Verdict: {entry.summary.outcome_text}")
         click.echo(f"Unchanged: {', '.join(map(str, entry.outputs))}")
         return entry
-    with status_line() as progress:
+    typesetter = on_a_second_core() if "pdf" in job.request.formats else nullcontext()
+    with typesetter, status_line() as progress:
         assessment = evaluate(job.load(), workers=cores, progress=progress)
         progress("Writing")
         entry = destination.keep(job, deliver(assessment, job.request.formats))

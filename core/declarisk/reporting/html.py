@@ -24,12 +24,20 @@ from declarisk.results.assessment import Assessment
 
 _ = translator(__name__)
 _PER_UNIT = re.compile(r"\u00a0/\w{1,6}\b")
+SVG = "image/svg+xml"
 Address = Callable[[bytes, str], str]
 """Gives the URL under which some bytes of a media type are found."""
 
 
 def render_html(assessment: Assessment) -> bytes:
-    return page(compose(assessment), data_url, inline_figures=True).encode()
+    return page(compose(assessment), data_url, _inline).encode()
+
+
+def _inline(figure: Figure) -> Markup:
+    """A browser gives the page's typeface only to a figure that is inline."""
+    svg = draw(figure, "svg").data.decode()
+    # The IDs of groups would repeat from figure to figure, and nothing refers to them.
+    return Markup(re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :]))
 
 
 @cache
@@ -45,24 +53,16 @@ def _unbroken(text: str) -> Markup:
     return Markup(_PER_UNIT.sub(r'<span class="unbroken">\g<0></span>', str(escape(text))))
 
 
-def page(document: Document, address: Address, *, inline_figures: bool) -> str:
-    """A browser gives the page's typeface only to a figure that is inline."""
-
+def page(document: Document, address: Address, figure: Callable[[Figure], Markup]) -> str:
     def drawing(block: Figure | Formula | Picture) -> Markup:
+        if isinstance(block, Figure):
+            return figure(block)
         if isinstance(block, Picture):
             source = address(block.data, _media_type(block.data))
             return Markup('<img class="picture" src="{}" alt="{}">').format(source, block.caption)
         drawn = draw(block, "svg")
-        if inline_figures and isinstance(block, Figure):
-            svg = drawn.data.decode()
-            # The IDs of groups would repeat from figure to figure, and nothing refers to them.
-            return Markup(re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :]))
-        return Markup('<img src="{}" alt="{}" style="width: {:.2f}mm; height: {:.2f}mm">').format(
-            address(drawn.data, "image/svg+xml"),
-            block.latex if isinstance(block, Formula) else block.caption,
-            drawn.width,
-            drawn.height,
-        )
+        image = Markup('<img src="{}" alt="{}" style="width: {:.2f}mm; height: {:.2f}mm">')
+        return image.format(address(drawn.data, SVG), block.latex, drawn.width, drawn.height)
 
     logo = document.cover.logo
     return _template().render(
