@@ -38,15 +38,15 @@ if TYPE_CHECKING:
     from declarisk.project.cells import Key as Key
     from declarisk.project.cells import Link as Link
     from declarisk.project.cells import Links as Links
-    from declarisk.project.cells import Quantity as Quantity
     from declarisk.project.cells import Text as Text
-    from declarisk.project.cells import Whole as Whole
     from declarisk.project.cells import YesNo as YesNo
     from declarisk.project.grid import Files as Files
     from declarisk.project.grid import Grid as Grid
     from declarisk.project.grid import Reader as Reader
     from declarisk.project.life import LifeRow as LifeRow
     from declarisk.project.project import Project as Project
+    from declarisk.project.quantities import Quantity as Quantity
+    from declarisk.project.quantities import Whole as Whole
     from declarisk.project.records import read_row as read_row
     from declarisk.project.rows import Row as Row
     from declarisk.project.rows import column as column
@@ -87,7 +87,8 @@ _HOMES = {
     "pairwise": "PairwiseWeights",
     "pipeline": "evaluate load report study",
     "problems": "InputError Place PluginError Problem did_you_mean",
-    "project.cells": "Choice Date Image Key Link Links Quantity Text Whole YesNo",
+    "project.cells": "Choice Date Image Key Link Links Text YesNo",
+    "project.quantities": "Quantity Whole",
     "project.grid": "Files Grid Reader",
     "project.life": "LifeRow",
     "project.project": "Project",

@@ -58,7 +58,9 @@ def test_departments_sum_their_types_and_the_facility_its_departments():
 
 
 def test_a_unit_without_a_frequency_is_not_left_out_in_silence():
-    [warning] = assess({"Units": "ID | Accident frequency (/year)\nA | 0.1\nB"}).warnings
+    [warning] = assess(
+        {"Units": "ID | Number | Accident frequency (/year)\nA | 1 | 0.1\nB | 2"}
+    ).warnings
     assert warning.endswith("no frequency: B.")
 
 

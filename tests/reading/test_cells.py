@@ -2,7 +2,8 @@ import datetime
 
 import pytest
 
-from declarisk.project.cells import Context, Quantity
+from declarisk.project.cells import Context
+from declarisk.project.quantities import Quantity
 
 
 def formatted(code, *cells):

@@ -15,11 +15,10 @@ def plugins(plugins: tuple[Path, ...]) -> None:
     """List the plugins, what each offers, and any that is broken."""
     from declarisk.hookspecs import API_VERSION
     from declarisk.project.starters import sample_sources
-    from declarisk.registry import HOOKS, registry_with
+    from declarisk.registry import registry_with
 
     registry = registry_with(plugins)
-    for hook in HOOKS:
-        getattr(registry, hook.removeprefix("declarisk_"))
+    registry.call_all_hooks()
     for plugin in registry.plugins.values():
         click.secho(f"{plugin.name} {plugin.version}".strip(), bold=True)
         if plugin.fault:

@@ -11,18 +11,11 @@ from declarisk.criteria.judgement import Criteria, matches
 from declarisk.criteria.sets import Band, CriteriaSet, Level, Scale, ascending, read_set
 from declarisk.language import CORE, N_
 from declarisk.problems import InputError, Problem, did_you_mean
-from declarisk.project.cells import (
-    Choice,
-    Deferred,
-    Quantity,
-    Text,
-    Untyped,
-    YesNo,
-    number_and_unit,
-)
+from declarisk.project.cells import Choice, Deferred, Text, Untyped, YesNo
 from declarisk.project.names import Names
 from declarisk.project.notation import CellError
 from declarisk.project.project import Project
+from declarisk.project.quantities import Quantity, number_and_unit
 from declarisk.project.rows import Row, column
 from declarisk.project.settings import CRITERIA
 from declarisk.registry import blaming

@@ -10,18 +10,10 @@ from declarisk.builtin import core_sheets
 from declarisk.measures.sheets import ADD, MULTIPLY, SET, SWAP, CatalogueRow, MeasureRow
 from declarisk.problems import InputError, did_you_mean
 from declarisk.project.binding import header_names
-from declarisk.project.cells import (
-    Context,
-    Key,
-    Links,
-    Quantity,
-    Reference,
-    Untyped,
-    Whole,
-    as_text,
-)
+from declarisk.project.cells import Context, Key, Links, Reference, Untyped, as_text
 from declarisk.project.notation import CellError
 from declarisk.project.project import Project
+from declarisk.project.quantities import Quantity, Whole
 from declarisk.project.rows import Column, Row
 from declarisk.project.settings import CORE_SETTINGS, MISSION_TIME, Given, SettingRow
 from declarisk.registry import blaming

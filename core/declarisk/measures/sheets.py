@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from declarisk.project.cells import Choice, Deferred, Link, Quantity, Text, Untyped
+from declarisk.project.cells import Choice, Deferred, Link, Text, Untyped
+from declarisk.project.quantities import Quantity
 from declarisk.project.rows import Row, column
 from declarisk.units import Kind
 

@@ -9,12 +9,13 @@ from typing import Any
 
 from declarisk.language import translator
 from declarisk.problems import Place, Problem
-from declarisk.project.cells import Context, Image, Quantity, Whole, as_text
+from declarisk.project.cells import Context, Image, as_text
 from declarisk.project.grid import Grid, Unreadable, Value, WithUnit
 from declarisk.project.grid import is_empty as is_empty
 from declarisk.project.headers import header_names as header_names
 from declarisk.project.leftovers import AS_NOTES, hidden_parts, unknown_headers, unread_cells
 from declarisk.project.notation import CellError
+from declarisk.project.quantities import Quantity, Whole
 from declarisk.project.rows import Column, Layout, Row
 from declarisk.project.table import Table
 from declarisk.results.notes import Assumption, Caveat, Note

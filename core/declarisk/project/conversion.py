@@ -13,13 +13,14 @@ from pathlib import Path
 
 from declarisk.atomic import write_files
 from declarisk.problems import InputError, Place, Problem
-from declarisk.project.cells import Reference, Untyped, as_text, number_and_unit
+from declarisk.project.cells import Reference, Untyped, as_text
 from declarisk.project.flattening import cell_text, plain_grids
 from declarisk.project.formats.csv_folder import SUFFIXES, table_bytes
 from declarisk.project.grid import Grid, Unreadable, column_letters
 from declarisk.project.loading import read_project, tables_in
 from declarisk.project.notation import CellError
 from declarisk.project.project import Project
+from declarisk.project.quantities import number_and_unit
 from declarisk.project.settings import INCLUDE, SettingRow
 from declarisk.project.starters import project_workbook
 from declarisk.project.template import unique_names

@@ -14,22 +14,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from declarisk.project.cells import (
-    CellType,
-    Context,
-    Date,
-    Deferred,
-    Image,
-    Quantity,
-    Reference,
-    Whole,
-    as_text,
-    number_and_unit,
-)
+from declarisk.project.cells import CellType, Context, Date, Deferred, Image, Reference, as_text
 from declarisk.project.grid import Grid, Percent, Value, is_empty
 from declarisk.project.headers import Header
 from declarisk.project.notation import CellError
 from declarisk.project.project import Project
+from declarisk.project.quantities import Quantity, Whole, number_and_unit
 from declarisk.project.settings import INCLUDE, LANGUAGE, SettingRow
 from declarisk.project.surroundings import contexts_of, table_of, type_at
 from declarisk.project.table import Table

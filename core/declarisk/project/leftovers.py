@@ -7,10 +7,11 @@ from collections.abc import Iterator, Sequence
 
 from declarisk.language import translator
 from declarisk.problems import Problem
-from declarisk.project.cells import Deferred, Links, is_numeric
+from declarisk.project.cells import Deferred, Links
 from declarisk.project.grid import Grid, Unreadable, column_letters, is_empty
 from declarisk.project.headers import header_names
 from declarisk.project.names import folded, names_notes
+from declarisk.project.quantities import is_numeric
 from declarisk.project.table import Table
 from declarisk.project.unit_text import is_unit, readings
 from declarisk.results.notes import Caveat

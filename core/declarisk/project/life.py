@@ -7,7 +7,8 @@ from typing import cast
 
 from declarisk.laws import Family, Law
 from declarisk.problems import Problem
-from declarisk.project.cells import Choice, Quantity
+from declarisk.project.cells import Choice
+from declarisk.project.quantities import Quantity
 from declarisk.project.rows import Row, column
 from declarisk.units import Kind
 

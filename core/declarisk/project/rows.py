@@ -10,8 +10,9 @@ from typing import Any, ClassVar, TypeVar, cast, dataclass_transform
 
 from declarisk.language import format_value, translator
 from declarisk.problems import Place, Problem
-from declarisk.project.cells import CellType, Choice, Key, Quantity, Reference, Untyped
+from declarisk.project.cells import CellType, Choice, Key, Reference, Untyped
 from declarisk.project.grid import Grid, column_letters
+from declarisk.project.quantities import Quantity
 
 T = TypeVar("T")
 _REQUIRED: Any = MISSING

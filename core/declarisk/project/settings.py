@@ -17,16 +17,15 @@ from declarisk.project.cells import (
     Deferred,
     Image,
     Links,
-    Quantity,
     Reference,
     Text,
     Untyped,
-    Whole,
     YesNo,
 )
 from declarisk.project.grid import Value
 from declarisk.project.names import Names
 from declarisk.project.notation import CellError
+from declarisk.project.quantities import Quantity, Whole
 from declarisk.project.rows import Row, column
 from declarisk.project.unit_text import readings
 from declarisk.units import YEAR, Kind

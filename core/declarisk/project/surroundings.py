@@ -9,10 +9,11 @@ from dataclasses import replace
 from typing import Any
 
 from declarisk.language import translator
-from declarisk.project.cells import CellType, Context, Date, Deferred, Image, is_numeric
+from declarisk.project.cells import CellType, Context, Date, Deferred, Image
 from declarisk.project.grid import Files, Grid, is_empty
 from declarisk.project.headers import header_names
 from declarisk.project.notation import Notation
+from declarisk.project.quantities import is_numeric
 from declarisk.project.settings import SettingRow
 from declarisk.project.table import Found, Table
 from declarisk.project.unit_text import readings

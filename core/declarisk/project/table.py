@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 from declarisk.language import translator
 from declarisk.problems import Problem
-from declarisk.project.cells import Context, Key, Link, Quantity, Text, is_numeric, number_and_unit
+from declarisk.project.cells import Context, Key, Link, Text
 from declarisk.project.grid import Grid, Span, Unreadable, Value, is_empty
 from declarisk.project.headers import Header, header_line, headers_in, known_headers, shown_row
 from declarisk.project.notation import CellError
+from declarisk.project.quantities import Quantity, is_numeric, number_and_unit
 from declarisk.project.rows import Column, Sheet
 from declarisk.project.unit_text import counts_pieces, is_unit
 from declarisk.results.notes import Caveat

@@ -26,9 +26,7 @@ from declarisk.project.cells import (
     Key,
     Link,
     Links,
-    Quantity,
     Text,
-    Whole,
     YesNo,
     as_text,
 )
@@ -44,6 +42,7 @@ from declarisk.project.grid import (
 )
 from declarisk.project.guide import add_guide
 from declarisk.project.notation import CellError, Notation
+from declarisk.project.quantities import Quantity, Whole
 from declarisk.project.rows import Column, Row, plain_cell
 from declarisk.project.settings import CRITERIA, FORM, Setting, SettingRow
 from declarisk.project.surroundings import table_of

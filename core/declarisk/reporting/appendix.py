@@ -8,7 +8,8 @@ from typing import Any
 from declarisk.language import format_value, translator
 from declarisk.project import settings
 from declarisk.project.binding import is_empty
-from declarisk.project.cells import Choice, Quantity
+from declarisk.project.cells import Choice
+from declarisk.project.quantities import Quantity
 from declarisk.project.rows import Column, Row, plain_cell
 from declarisk.project.settings import Setting
 from declarisk.reporting.blocks import Block, Bullets, Paragraph, Table

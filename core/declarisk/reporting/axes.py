@@ -5,15 +5,18 @@ from __future__ import annotations
 import datetime
 import math
 import textwrap
+from collections.abc import Sequence
 
 from matplotlib import dates, ticker
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from declarisk.language import format_date, format_decimal, format_number, power_of_ten
+from declarisk.reporting.fonts import text_width
 from declarisk.reporting.wording import shortened
 
-_MOST_TICK, _MOST_LEGEND, _LINE = 40, 90, 48
+# In ems. Two columns of a legend, or a legend beside the labels of an axis, must fit a page.
+_WIDEST_TICK, _WIDEST_LEGEND, _LEGEND_LETTERS = 20.0, 26.0, 48
 
 
 def tidy(figure: Figure) -> None:
@@ -23,8 +26,20 @@ def tidy(figure: Figure) -> None:
             _format(axes.yaxis)
     for legend in [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]:
         for label in legend.get_texts():
-            if "\n" not in label.get_text():
-                label.set_text(textwrap.fill(shortened(label.get_text(), _MOST_LEGEND), _LINE))
+            text = label.get_text()
+            lines = text.split("\n") if "\n" in text else textwrap.wrap(text, _LEGEND_LETTERS)
+            label.set_text(_fitted(lines, _WIDEST_LEGEND))
+
+
+def _fitted(lines: Sequence[str], ems: float) -> str:
+    """At most three lines, none of them wider than `ems`."""
+    kept = [*lines[:2], " ".join(lines[2:])] if len(lines) > 3 else list(lines)
+    for at, line in enumerate(kept):
+        letters = min(len(line), 100)
+        while text_width(shortened(line, letters)) > ems:
+            letters -= 1
+        kept[at] = shortened(line, letters)
+    return "\n".join(kept)
 
 
 def _format(axis: Axis) -> None:
@@ -87,5 +102,5 @@ class _Shortened(ticker.Formatter):
         return self.inner(x, pos)
 
     def format_ticks(self, values: list[float]) -> list[str]:
-        labels = [str(label).split("\n") for label in self.inner.format_ticks(values)]
-        return ["\n".join(shortened(line, _MOST_TICK) for line in lines[:3]) for lines in labels]
+        labels = self.inner.format_ticks(values)
+        return [_fitted(str(label).split("\n"), _WIDEST_TICK) for label in labels]

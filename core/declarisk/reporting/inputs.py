@@ -6,7 +6,7 @@ import string
 from collections.abc import Sequence
 
 from declarisk.language import format_value, translator
-from declarisk.project.cells import Quantity
+from declarisk.project.quantities import Quantity
 from declarisk.project.rows import Column, Row, plain_cell
 from declarisk.reporting.blocks import Cell, Table
 

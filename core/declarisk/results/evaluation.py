@@ -11,10 +11,10 @@ from typing import Any
 from declarisk.criteria.judgement import Criteria
 from declarisk.language import same_number, translator
 from declarisk.problems import InputError, Problem, did_you_mean
-from declarisk.project.cells import Quantity
 from declarisk.project.loading import row_problems
 from declarisk.project.notation import CellError
 from declarisk.project.project import Project
+from declarisk.project.quantities import Quantity
 from declarisk.project.rows import Row
 from declarisk.project.settings import Setting
 from declarisk.registry import blaming
