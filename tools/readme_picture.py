@@ -30,4 +30,4 @@ if __name__ == "__main__":
     strip = Image.new("RGB", ((width + GAP) * len(pages) + GAP, height + 2 * GAP), "#c9ced6")
     for at, page in enumerate(pages):
         strip.paste(page, (GAP + at * (width + GAP), GAP))
-    strip.quantize(128).save(ROOT / "docs" / "pages.png", optimize=True)
+    strip.save(ROOT / "docs" / "pages.png", optimize=True)

@@ -12,7 +12,8 @@ from declarisk.project.cells import Choice
 from declarisk.project.quantities import Quantity
 from declarisk.project.rows import Column, Row, plain_cell
 from declarisk.project.settings import Setting
-from declarisk.reporting.blocks import Block, Bullets, Paragraph, Table
+from declarisk.reporting.blocks import Block, Bullets, Heading, Paragraph, Table
+from declarisk.reporting.calculations import method_title
 from declarisk.reporting.cells import Stacked
 from declarisk.reporting.document import Outline
 from declarisk.reporting.inputs import header_of
@@ -36,7 +37,7 @@ def appendix(assessment: Assessment, unprinted: Sequence[str]) -> Outline:
     return Outline(
         _("Appendix: the basis of the calculation"),
         children=[
-            Outline(_("Assumptions"), list(_notes(assessment.assumptions))),
+            Outline(_("Assumptions"), list(_assumptions(assessment))),
             Outline(_("Warnings"), list(_notes(assessment.warnings))),
             Outline(_("Settings and defaults"), [_settings(assessment), *_defaults(assessment)]),
             Outline(_("Input and versions"), record),
@@ -44,8 +45,23 @@ def appendix(assessment: Assessment, unprinted: Sequence[str]) -> Outline:
     )
 
 
+def _assumptions(assessment: Assessment) -> Iterator[Block]:
+    """Under the method that makes them, since each speaks of its own models and source."""
+    makers = {
+        n.text: method_title(o.task.method) for o in assessment.outcomes[::-1] for n in o.notes
+    }
+    groups: dict[str, list[str]] = {}
+    for text in assessment.assumptions:
+        groups.setdefault(makers.get(text, _("Input")), []).append(text)
+    for title, texts in groups.items():
+        yield Heading(title)
+        yield from _notes(texts)
+    if not groups:
+        yield from _notes([])
+
+
 def _notes(texts: Sequence[str]) -> Iterator[Block]:
-    yield Bullets(texts[:MOST_NOTES], numbered=True) if texts else Paragraph(_("None."))
+    yield Bullets(texts[:MOST_NOTES]) if texts else Paragraph(_("None."))
     if len(texts) > MOST_NOTES:
         yield Paragraph(_("The results file lists all of them: {n}.", n=len(texts)))
 

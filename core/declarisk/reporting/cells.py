@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 from declarisk.criteria.judgement import Judgement, Verdict
 from declarisk.language import NBSP, format_value, translator
 from declarisk.reporting.blocks import Table
 from declarisk.reporting.columns import fitted, measured, page_wide_groups
+from declarisk.reporting.document import Signatures
 from declarisk.reporting.palette import ClassLook
 from declarisk.reporting.wording import class_text, shortened
 
@@ -68,6 +69,13 @@ def printed(value: object, digits: int) -> Printed:
 
 
 def table_parts(table: Table) -> Iterator[Part]:
+    # A column that is empty throughout says nothing.
+    filled = [
+        at for at in range(len(table.headers)) if any(r[at] not in (None, "") for r in table.rows)
+    ]
+    if 0 < len(filled) < len(table.headers) and not isinstance(table, Signatures):
+        kept = [[row[at] for at in filled] for row in table.rows]
+        table = replace(table, headers=[table.headers[at] for at in filled], rows=kept)
     shown = table.rows[: table.most_rows]
     rows = [[printed(value, table.digits) for value in row] for row in shown]
     everything = range(len(table.headers))

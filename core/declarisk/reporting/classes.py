@@ -135,7 +135,7 @@ def _set_blocks(criteria: CriteriaSet) -> Iterator[Block]:
             span = _range_text(bands, at, subjects[0])
             rows.append(("" if at else names, span, translate(band.name), level))
     headers = [_("Applies to"), _("Range"), _("Name"), _("Class")]
-    yield Table(_("Limits: {title}", title=set_title(criteria)), headers, rows, most_rows=len(rows))
+    yield Table(set_title(criteria), headers, rows, most_rows=len(rows))
 
 
 def _range_text(bands: Sequence[Band], at: int, subject: Risk | str) -> str:
@@ -185,12 +185,12 @@ def risk_blocks(assessment: Assessment) -> Iterator[Block]:
         return
     note = _("The limit is the next one towards a worse class, or else the last one passed.")
     yield Table(_("Risks against their limits, the worst first"), risk_headers(), rows, note=note)
-    if len(rows) > SURE_ON_SUMMARY:
-        numbered = enumerate((assessment.judgements.get(r.id) for r in assessment.risks), start=1)
-        yield from margins_figure([(number, judged) for number, judged in numbered if judged])
     traced = [(listed(numbers, 30), *origin) for origin, numbers in origins.items()]
     headers = [_("No."), _("Method"), _("Source cells")]
     yield Table(_("Where each of those risks comes from"), headers, traced)
+    if len(rows) > SURE_ON_SUMMARY:
+        numbered = enumerate((assessment.judgements.get(r.id) for r in assessment.risks), start=1)
+        yield from margins_figure([(number, judged) for number, judged in numbered if judged])
 
 
 def risk_headers() -> list[str]:

@@ -30,11 +30,16 @@ def margins_figure(numbered: Sequence[tuple[int, Judgement]]) -> Iterator[Figure
 
 def _draw(numbered: Sequence[tuple[int, Judgement]], axes: Axes) -> None:
     for row, (number, judgement) in enumerate(numbered):
-        _draw_strip(axes, row * ROW_HEIGHT + 0.6, number, judgement)
+        alike = [other for _number, other in numbered if other.bands == judgement.bands]
+        _draw_strip(axes, row * ROW_HEIGHT + 0.6, number, judgement, _scale(alike))
 
 
-def _scale(judgement: Judgement) -> Callable[[float], float]:
-    """From a value to millimetres. A value far from every limit stops at the strip's end."""
+def _scale(alike: Sequence[Judgement]) -> Callable[[float], float]:
+    """From a value to millimetres, for all results that have the same limits.
+
+    A value far from every limit stops at the strip's end.
+    """
+    judgement = alike[0]
     limits = [band.upper for band in judgement.bands if math.isfinite(band.upper)]
     logarithmic = judgement.rising and min(limits) > 0
 
@@ -43,17 +48,19 @@ def _scale(judgement: Judgement) -> Callable[[float], float]:
 
     least, most = warp(min(limits)), warp(max(limits))
     reach = _MOST_DECADES if logarithmic else math.inf
-    values = [warp(v) for v in (judgement.low, judgement.high) if math.isfinite(warp(v))]
+    values = [warp(v) for j in alike for v in (j.low, j.high) if math.isfinite(warp(v))]
     start, end = max(min([least, *values]), least - reach), min(max([most, *values]), most + reach)
     pad = 0.7 if logarithmic else 0.3 * (end - start) or 1.0
     start, end = start - pad, end + pad
     return lambda v: _LEFT + (_RIGHT - _LEFT) * min(max((warp(v) - start) / (end - start), 0), 1)
 
 
-def _draw_strip(axes: Axes, top: float, number: int, judgement: Judgement) -> None:
+def _draw_strip(
+    axes: Axes, top: float, number: int, judgement: Judgement, x: Callable[[float], float]
+) -> None:
     from matplotlib.patches import Rectangle
 
-    x, middle, bottom = _scale(judgement), top + _THICKNESS / 2, top + _THICKNESS
+    middle, bottom = top + _THICKNESS / 2, top + _THICKNESS
     axes.text(1.3, middle, str(number), va="center_baseline", fontsize=8.5, fontweight="bold")
     left = _LEFT
     for band in judgement.bands:
