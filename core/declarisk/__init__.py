@@ -58,6 +58,7 @@ if TYPE_CHECKING:
     from declarisk.reporting.blocks import Heading as Heading
     from declarisk.reporting.blocks import Paragraph as Paragraph
     from declarisk.reporting.blocks import Picture as Picture
+    from declarisk.reporting.blocks import Span as Span
     from declarisk.reporting.blocks import Table as Table
     from declarisk.reporting.composition import compose as compose
     from declarisk.reporting.palette import ClassLook as ClassLook
@@ -95,7 +96,7 @@ _HOMES = {
     "project.records": "read_row",
     "project.rows": "Row column",
     "project.settings": "Setting",
-    "reporting.blocks": "Block Bullets Figure Formula Heading Paragraph Picture Table",
+    "reporting.blocks": "Block Bullets Figure Formula Heading Paragraph Picture Span Table",
     "reporting.composition": "compose",
     "reporting.palette": "ClassLook shade_classes",
     "reporting.renderer": "Renderer",

@@ -71,3 +71,8 @@ def test_a_measure_can_change_the_mission_time(assess):
 def test_a_faulty_measure_names_its_cell(problems, rows, message):
     [problem] = problems(sheets(rows))
     assert problem.startswith(f"Measures!{message}")
+
+
+def test_too_many_measures_are_refused_before_any_is_applied(problems):
+    [problem] = problems(sheets("\n".join(f"M{n} | set | A | Fails | 0.1" for n in range(201))))
+    assert problem.startswith("Measures!A202: there are 201 measures, above the limit of 200")

@@ -19,6 +19,8 @@ from declarisk.results.evaluation import Evaluator
 from declarisk.results.plan import Task
 from declarisk.results.result import Result
 
+MOST_MEASURES = 200
+
 
 @dataclass(frozen=True)
 class Variant:
@@ -87,6 +89,10 @@ def variants_of(project: Project) -> list[Variant]:
     measures: dict[str, list[MeasureRow]] = defaultdict(list)
     for row in project.rows(MeasureRow):
         measures[row.measure].append(row)
+    if len(measures) > MOST_MEASURES:
+        what = f"there are {len(measures)} measures, above the limit of {MOST_MEASURES}"
+        first_beyond = list(measures.values())[MOST_MEASURES][0]
+        raise InputError(first_beyond.problem("measure", what, "compare them in several runs"))
     variants: list[Variant] = []
     problems: list[Problem] = []
     for steps in measures.values():

@@ -6,14 +6,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from declarisk.builtin import core_sheets, templates
-from declarisk.language import writing_in
+from declarisk.language import translator, writing_in
 from declarisk.pipeline import load
 from declarisk.project.grid import Value
 from declarisk.project.project import Project
 from declarisk.project.rows import Row
-from declarisk.project.settings import CORE_SETTINGS, LANGUAGE, SettingRow
+from declarisk.project.settings import CORE_SETTINGS, FORM, LANGUAGE, SettingRow
 from declarisk.project.template import blank_grids, cells_of, setting_rows, workbook_of
 from declarisk.registry import Registry
+from declarisk.reporting.forms import installed_form
+from declarisk.reporting.sheets import NarrativeRow
 
 
 def sample_sources() -> dict[str, Path]:
@@ -44,6 +46,15 @@ def blank_workbook(registry: Registry, method_names: Sequence[str], language: st
         rows: dict[type[Row], list[list[Value]]] = {SettingRow: setting_rows(registry, settings)}
         for row in (row for method in methods for row in method.starting_rows()):
             rows.setdefault(type(row), []).append(cells_of(row))
+        rows[NarrativeRow] = _narrative_rows(registry)
         rows[SettingRow][settings.index(LANGUAGE)][1] = language
         grids = blank_grids([t for t in registry.row_types if t in wanted], rows)
         return workbook_of(grids, registry)
+
+
+def _narrative_rows(registry: Registry) -> list[list[Value]]:
+    """A row to fill in for each part that the default form asks for."""
+    form = installed_form(registry, FORM.default)
+    translate = translator(form.module)
+    slots = [slot for slot in form.walk() if slot.parts]
+    return [[translate(slot.parts[0]), None, None, translate(slot.guidance)] for slot in slots]

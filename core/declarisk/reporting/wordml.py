@@ -18,14 +18,14 @@ from declarisk.reporting.blocks import PAGE_WIDTH
 _TYPEFACE = "Arial"
 # Size, bold, colour (None for the accent), and the space before and after, in points.
 _STYLES: dict[str, tuple[float, bool, str | None, int, int]] = {
-    "Normal": (10, False, "1A1A1A", 0, 6),
+    "Normal": (9.5, False, "1A1A1A", 0, 6),
     "Title": (24, True, None, 0, 14),
     "Subtitle": (12, False, "555555", 0, 6),
     "TOC Heading": (15, True, None, 0, 8),
     "Heading 1": (15, True, None, 20, 8),
     "Heading 2": (12, True, None, 14, 5),
     **dict.fromkeys(["Heading 3", "Heading 4", "Heading 5"], (10.5, True, None, 12, 4)),
-    "Heading 6": (10, True, None, 8, 3),
+    "Heading 6": (9.5, True, None, 8, 3),
     "Caption": (9, False, "1A1A1A", 6, 5),
     "Header": (7.5, False, "555555", 0, 0),
     "Footer": (7.5, False, "555555", 0, 0),
