@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from declarisk import YEAR, Assumption, Caveat, InputError, Output, Study, translator
+from declarisk import YEAR, Assumption, Caveat, InputError, Output, Row, Study, translator
 from declarisk_fault_tree import (
     CompiledTree,
     EventRow,
@@ -51,6 +51,9 @@ class CombinedLogic:
 
     def is_frequency(self, name: str) -> bool:
         return self.model.is_frequency(name)
+
+    def rows_under(self, name: str) -> list[Row]:
+        return self.model.structure.rows_under([name])
 
     def roots(self, name: str) -> frozenset[str]:
         """The basic events under a gate, common causes included."""

@@ -44,9 +44,7 @@ class Scenarios(Method):
         # A number taken from a fault tree brings that tree along, to find the events that it shares.
         gates += [subject_of(target) for step in steps for _name, target in step.references()]
         if gates:
-            from declarisk_fault_tree import rows_under
-
-            rows += rows_under(project, gates)
+            rows += _trees_behind(project, gates)
         parts = [scenario.id for scenario in scenarios] + [event.id for event in initiators]
         parts += [row.group for row in project.rows(People)]
         yield Model(WHOLE, rows, parts=parts, needs=self.needs)
@@ -55,6 +53,18 @@ class Scenarios(Method):
         from declarisk_scenarios.results import outputs
 
         return outputs(study)
+
+
+def _trees_behind(project: Project, gates: list[str]) -> list[Row]:
+    """The rows under some gates, and under those that their events refer to in turn."""
+    from declarisk_fault_tree import rows_under
+
+    while True:
+        rows = rows_under(project, gates)
+        referred = {subject_of(target) for row in rows for _name, target in row.references()}
+        if not (more := referred.difference(gates)):
+            return rows
+        gates = [*gates, *sorted(more)]
 
 
 def subject_of(result_id: str) -> str:

@@ -83,13 +83,34 @@ class EventTrees:
 
     def _join_references(self, logic: CombinedLogic) -> Iterator[Output]:
         """Multiplying referenced numbers is right only while they rest on different events."""
-        for forks in self._forks_in_turn():
-            for one, other in itertools.combinations(forks, 2):
-                for pair in itertools.product(one, other):
-                    if all(step.gate for step in pair):
-                        continue
-                    if not self._roots(pair[0], logic).isdisjoint(self._roots(pair[1], logic)):
-                        yield from self._join(pair, logic)
+        from declarisk_scenarios.hidden_links import HiddenLinks, linked
+
+        pairs = {
+            (id(pair[0]), id(pair[1])): pair
+            for forks in self._forks_in_turn()
+            for one, other in itertools.combinations(forks, 2)
+            for pair in itertools.product(one, other)
+        }
+        links, carriers = HiddenLinks(self.study, logic), {}
+        for key, step in {id(step): step for pair in pairs.values() for step in pair}.items():
+            result = self.study.referenced(step, _cell(step))
+            carriers[key] = (
+                links.of_reference(step, result) if result else links.of_gate(step.gate or "")
+            )
+        for (first, second), pair in pairs.items():
+            shared = self._roots(pair[0], logic) & self._roots(pair[1], logic)
+            if shared and not all(step.gate for step in pair):
+                yield from self._join(pair, logic)
+            if linked(carriers[first], carriers[second]):
+                yield Caveat(
+                    _(
+                        "Through a reference, {first} and {second} rest on the same events or "
+                        "parts. They are taken as independent, which can understate the risk. Put "
+                        "the gate itself in place of the reference, or join both in one model.",
+                        first=_place(pair[0]),
+                        second=_place(pair[1]),
+                    )
+                )
 
     def _forks_in_turn(self) -> Iterator[list[list[Step]]]:
         """For each sequence: the gates and references of its start and of each of its barriers."""
@@ -105,16 +126,13 @@ class EventTrees:
     def _roots(self, step: Step, logic: CombinedLogic) -> frozenset[str]:
         if step.gate:
             return logic.roots(step.gate)
-        taken = self._taken[id(step)]
-        subject = subject_of(taken)
-        return logic.roots(subject) if logic.has(subject) else frozenset([f"@{taken}"])
+        subject = subject_of(self._taken[id(step)])
+        return logic.roots(subject) if logic.has(subject) else frozenset()
 
     def _join(self, pair: Sequence[Step], logic: CombinedLogic) -> Iterator[Output]:
         referring = [step for step in pair if not step.gate]
         if not all(self._stands_for_gate(step, logic) for step in referring):
-            first, second = (
-                step.at("gate" if step.gate else _cell(step)).within_file for step in pair
-            )
+            first, second = map(_place, pair)
             yield Caveat(
                 _(
                     "{first} and {second} rest on the same events, but are multiplied as if they "
@@ -146,6 +164,10 @@ class EventTrees:
             subject_of(taken)
         )
         return is_own and len(barrier) == 2
+
+
+def _place(step: Step) -> str:
+    return step.at("gate" if step.gate else _cell(step)).within_file
 
 
 def _cell(step: Step) -> str:

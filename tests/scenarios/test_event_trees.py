@@ -163,6 +163,42 @@ def test_references_that_cannot_be_solved_together_are_warned_of():
     assert any("Branches!C2 and Branches!C4 rest on the same" in text for text in found.warnings)
 
 
+def hidden_link_warnings(sheets):
+    return [text for text in assess(sheets).warnings if text.startswith("Through a reference")]
+
+
+@pytest.mark.parametrize(
+    ("inputs", "warned"),
+    [("A, C", True), ("C, D", False), ("R, C", False), ("FAR, C", True)],
+)
+def test_events_shared_behind_an_event_that_refers_to_a_gate_are_warned_of(inputs, warned):
+    events = """ID  | Probability | Frequency
+                IE  |             | 0.1
+                R   | @fault_tree.G.probability
+                FAR | @fault_tree.H.probability
+                VIA | @fault_tree.G.probability
+                A   | 0.01
+                C   | 0.01
+                D   | 0.01"""
+    gates = f"S | AND | IE, R\nG | OR | A | part\nH | OR | VIA | part\nB | OR | {inputs} | part"
+    found = hidden_link_warnings(one_barrier(events, gates, "| S"))
+    assert ["Initiating events!C2 and Branches!C3" in text for text in found] == [True] * warned
+
+
+@pytest.mark.parametrize(("inputs", "warned"), [("U, W", True), ("W, X", False)])
+def test_referenced_models_that_share_parts_are_warned_of(inputs, warned):
+    branches = """x | b | @markov.M.unreliability | c
+                  y | b |                         | SAFE
+                  x | c | @markov.N.unreliability | BAD
+                  y | c |                         | SAFE"""
+    sheets = numbers(branches) | {
+        "Project": "Setting | Value\nmission_time | 1 year",
+        "Markov parts": "ID | Failure rate\nU | 1e-5\nV | 1e-5\nW | 1e-5\nX | 1e-5",
+        "Markov gates": f"ID | Type | Inputs\nM | AND | U, V\nN | AND | {inputs}",
+    }
+    assert len(hidden_link_warnings(sheets)) == warned
+
+
 def test_a_common_cause_joins_two_barriers():
     sheets = one_barrier("ID | Probability\nA | 0.1\nB | 0.1", "T | AND | A, B", "| A")
     sheets["Common causes"] = "ID | Members | Model | Factors\nCC | A, B | beta factor | 0.2"
