@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -176,7 +177,7 @@ def _results(
     total = mission.unreliability
     causes = list(found.causes.curves.items())[:5]
     drivers = [(result.in_words(*cause), min(p[-1] / total.value, 1.0)) for cause, p in causes]
-    yield result.over_mission(
+    unreliability = result.over_mission(
         "unreliability",
         total,
         _("Probability of failure within the mission: {model}", model=name),
@@ -185,10 +186,12 @@ def _results(
         history=list(zip(mission.times, mission.failed, strict=True)),
         drivers=drivers,
     )
+    yield unreliability
     title = _("Reliability over the mission: {model}", model=name)
     yield result.over_mission("reliability", _complement(total), title)
     title = _("Frequency of failure in the worst year: {model}", model=name)
-    yield result("worst_year_frequency", Kind.FREQUENCY, mission.worst_year, title)
+    yearly = result("worst_year_frequency", Kind.FREQUENCY, mission.worst_year, title)
+    yield _classified_if_worse(study, yearly, unreliability)
     if found.mttf:
         yield result("mttf", Kind.TIME, found.mttf, _("Mean time to failure: {model}", model=name))
     if repairable and role == PROTECTIVE and not found.unavailability:
@@ -205,6 +208,15 @@ def _results(
         yield result("availability", Kind.PROBABILITY, _complement(mean), title)
     yield from _detail_results(result, found, name)
     yield from _datasets(found)
+
+
+def _classified_if_worse(study: Study, yearly: Result, whole: Result) -> Result:
+    """The core gives the worst year the interval of the whole mission, but one year is less certain."""
+    classified = replace(yearly, risk=whole.risk, drivers=whole.drivers)
+    if not (whole.risk and yearly.interval):
+        return yearly
+    own, judged = study.criteria.judge(classified), study.criteria.judge(whole)
+    return classified if own and judged and own.level.rank > judged.level.rank else yearly
 
 
 def _detail_results(result: _Reporter, found: Analysis, name: str) -> Iterator[Result]:

@@ -107,7 +107,7 @@ class Logic:
             if gate.load_exponent:
                 rows = self.rows(gate.inputs)
                 working = np.maximum(len(rows) - states[rows].sum(axis=0), 1)
-                speeds[rows] *= (len(rows) / working) ** gate.load_exponent
+                speeds[rows] *= ((len(rows) - gate.added) / working) ** gate.load_exponent
         for row in self._restricted:
             speeds[row] *= self._may_fail(states, row)
         return speeds

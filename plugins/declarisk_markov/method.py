@@ -67,8 +67,8 @@ class Markov(Method):
 
         for gate in gates:
             if gate.type == LOAD_SHARING and row.id in gate.inputs:
-                more = replace(gate, inputs=with_copies(gate.inputs), k=(gate.k or 0) + units)
-                changes.append((gate, more))
+                inputs, k = with_copies(gate.inputs), (gate.k or 0) + units
+                changes.append((gate, replace(gate, inputs=inputs, k=k, added=gate.added + units)))
             elif gate.type in ("FDEP", "PDEP") and row.id in gate.inputs[1:]:
                 changes.append((gate, replace(gate, inputs=with_copies(gate.inputs))))
         for rule in project.rows(RuleRow):

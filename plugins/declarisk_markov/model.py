@@ -53,6 +53,7 @@ class Gate:
     k: int = 0
     probability: float = 1.0  # that a dependency passes its trigger's failure on
     load_exponent: float = 0.0  # m of n working inputs each age (n/m)^exponent times as fast
+    added: int = 0  # inputs that share the load but do not count in n
 
     @property
     def threshold(self) -> int:

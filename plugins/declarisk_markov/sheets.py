@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import field
+
 from declarisk import (
     Choice,
     Key,
@@ -135,6 +137,8 @@ class GateRow(
         "Empty means yes, if parts are repaired.",
         default=None,
     )
+    added: int = field(default=0)
+    """How many inputs of a load-sharing group a measure has added. They bring no load with them."""
 
 
 class RuleRow(

@@ -138,6 +138,7 @@ def _gate(row: GateRow) -> Gate:
         row.k or 0,
         1.0 if row.probability is None else row.probability,
         exponent if row.type == LOAD_SHARING else 0.0,
+        row.added,
     )
 
 

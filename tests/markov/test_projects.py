@@ -118,13 +118,45 @@ def test_a_rate_may_refer_to_another_model():
 
 @pytest.mark.parametrize(
     ("gate", "expected"),
-    [("load sharing | A, B | 2", gammainc(3, 1.5)), ("VOTE | A, B | 2", (1 - math.exp(-0.5)) ** 3)],
+    [("load sharing | A, B | 2", gammainc(3, 1.0)), ("VOTE | A, B | 2", (1 - math.exp(-0.5)) ** 3)],
 )
 def test_a_measure_adds_a_redundant_part(gate, expected):
     sheets = PAIR | {"Markov gates": f"ID | Type | Inputs | K\nT | {gate}"}
     project = load_sheets(sheets, {"mission_time": 5_000})
     changed = Markov().add_redundancy(project, project.rows(PartRow)[0], 1)
     assert declarisk.evaluate(changed)["markov.T.unreliability"].value == pytest.approx(expected)
+
+
+def test_a_part_added_to_a_group_takes_load_off_the_others():
+    sheets = PAIR | {
+        "Markov gates": "ID | Type | Inputs | K | Load exponent\nT | load sharing | A, B | 2 | 3",
+        "Measures": "Measure | Action | Target\nZ | add redundancy | A",
+    }
+    found = assess(sheets, {"mission_time": 5_000})
+    # With m parts left under the load of two, the next fails at the rate m (2/m)^3 λ.
+    rates = [m * (2 / m) ** 3 * 1e-4 for m in (3, 2, 1)]
+    survival = sum(
+        math.exp(-rate * 5_000) * math.prod(r / (r - rate) for r in rates if r != rate)
+        for rate in rates
+    )
+    after = found.options[0].after["markov.T.unreliability"].value
+    assert after == pytest.approx(1 - survival)
+    assert after < found["markov.T.unreliability"].value
+
+
+def test_the_interval_of_the_worst_year_reaches_the_verdict():
+    parts = "ID | Law | Scale | Shape\nA | Weibull | 3e6 | 1.5\nB | Weibull | 3e6 | 1.5"
+    sheets = PAIR | {"Markov parts": parts}
+    settings = {"mission_time": "50 years", "markov.simulation": "only"}
+    yearly = assess(sheets, settings)["markov.T.worst_year_frequency"]
+    assert yearly.risk is None
+    limit = 0.1 * yearly.value + 0.9 * yearly.high
+    sheets["Criteria"] = f"""Applies to | Class | Up to
+                             accident frequency | acceptable | {limit}
+                             accident frequency | unacceptable"""
+    found = assess(sheets, settings)
+    assert found.class_of("markov.T.unreliability") == "acceptable"
+    assert (found.verdict.level, found.verdict.undecided) == ("unacceptable", True)
 
 
 def test_an_unused_part_and_an_unreachable_state_are_flagged():
