@@ -4,11 +4,28 @@ from __future__ import annotations
 
 from typing import Any
 
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
-from openpyxl.styles import PatternFill
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell, MergedCell
+from openpyxl.styles import Font, PatternFill
+from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
-HEADER_FILL = PatternFill("solid", fgColor="1F3A5F")
+ACCENT = "1F3A5F"
+
+
+def font(size: int = 11, **style: Any) -> Font:
+    """A workbook's own typeface. A bare `Font` has none, and each program then picks another."""
+    return Font(name="Calibri", size=size, **style)
+
+
+def as_header(cell: Cell | MergedCell, light: bool = False) -> None:
+    cell.font = font(bold=True, color="000000" if light else "FFFFFF")
+    cell.fill = PatternFill("solid", fgColor="DCE4EF" if light else ACCENT)
+
+
+def link(cell: Cell, sheet: str, target: str = "A1") -> None:
+    quoted = sheet.replace("'", "''")
+    cell.hyperlink = Hyperlink(cell.coordinate, location=f"'{quoted}'!{target}")
+    cell.font = font(color=ACCENT, underline="single")
 
 
 def put(page: Worksheet, row: int, column: int, value: Any) -> Cell:

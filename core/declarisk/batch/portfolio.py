@@ -82,9 +82,9 @@ def _value(value: float | None) -> float | str | None:
 
 def portfolio_workbook(entries: Sequence[Entry]) -> bytes:
     from openpyxl import Workbook
-    from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.styles import Alignment, PatternFill
 
-    from declarisk.spreadsheet import HEADER_FILL, put
+    from declarisk.spreadsheet import as_header, put
 
     book = Workbook()
     book.properties.category = OUTPUT_MARK
@@ -92,7 +92,7 @@ def portfolio_workbook(entries: Sequence[Entry]) -> bytes:
     page.title = "Portfolio"
     for column, (header, width) in enumerate(_COLUMN_WIDTHS.items(), start=1):
         cell = put(page, 1, column, header)
-        cell.font, cell.fill = Font(bold=True, color="FFFFFF"), HEADER_FILL
+        as_header(cell)
         page.column_dimensions[cell.column_letter].width = width
     wrapped = Alignment(vertical="top", wrap_text=True)
     for row, entry in enumerate(entries, start=2):

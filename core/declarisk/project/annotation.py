@@ -12,8 +12,7 @@ from pathlib import Path
 from openpyxl import Workbook, load_workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.comments import Comment
-from openpyxl.styles import Font, PatternFill
-from openpyxl.worksheet.hyperlink import Hyperlink
+from openpyxl.styles import PatternFill
 from openpyxl.worksheet.worksheet import Worksheet
 
 from declarisk.atomic import write_files
@@ -24,7 +23,7 @@ from declarisk.project.grid import Grid, Percent, Unreadable, WithUnit
 from declarisk.project.loading import Loading
 from declarisk.project.template import NOT_IN_TITLES, place_picture, unique_names
 from declarisk.registry import Registry
-from declarisk.spreadsheet import HEADER_FILL, put
+from declarisk.spreadsheet import as_header, link, put
 
 AUTHOR = "Declarisk check"
 LIST_SHEET = "# Problems"
@@ -111,7 +110,7 @@ def _mark(
     listing = book.create_sheet(LIST_SHEET)
     for at, (header, width) in enumerate([("Where", 40), ("What", 80), ("To mend it", 70)], 1):
         cell = put(listing, 1, at, header)
-        cell.font, cell.fill = Font(bold=True, color="FFFFFF"), HEADER_FILL
+        as_header(cell)
         listing.column_dimensions[cell.column_letter].width = width
     for row, problem in enumerate(problems[:MOST_MARKS], start=2):
         place = problem.place
@@ -122,9 +121,7 @@ def _mark(
         book[title].sheet_properties.tabColor = "C00000"
         if place.cell:
             _mark_cell(book[title], place.cell, str(Problem(Place(), problem.what, problem.remedy)))
-            link, quoted = put(listing, row, 1, str(place)), title.replace("'", "''")
-            link.hyperlink = Hyperlink(link.coordinate, location=f"'{quoted}'!{place.cell}")
-            link.font = Font(color="1F3A5F", underline="single")
+            link(put(listing, row, 1, str(place)), title, place.cell)
     if len(problems) > MOST_MARKS:
         put(listing, MOST_MARKS + 2, 1, f"and {len(problems) - MOST_MARKS} more")
 

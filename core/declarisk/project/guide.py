@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font
-from openpyxl.worksheet.hyperlink import Hyperlink
+from openpyxl.styles import Alignment
 
 from declarisk.language import translator
 from declarisk.project.loading import GUIDE_SHEET
 from declarisk.project.rows import Row
 from declarisk.registry import Registry
-from declarisk.spreadsheet import HEADER_FILL, put
+from declarisk.spreadsheet import ACCENT, as_header, font, link, put
 
 _ = translator(__name__)
 
@@ -63,7 +62,7 @@ def add_guide(book: Workbook, sheets: Mapping[str, type[Row]], registry: Registr
     page.sheet_view.showGridLines = False
     for letter, width in zip("ABC", (26, 105, 34), strict=True):
         page.column_dimensions[letter].width = width
-    put(page, 1, 1, _("Declarisk workbook")).font = Font(bold=True, size=16, color="1F3A5F")
+    put(page, 1, 1, _("Declarisk workbook")).font = font(16, bold=True, color=ACCENT)
     owners = {
         row_type: translator(type(method).__module__)(method.title)
         for method in reversed(registry.methods.values())
@@ -76,15 +75,14 @@ def add_guide(book: Workbook, sheets: Mapping[str, type[Row]], registry: Registr
     ]
     header = (_("Sheet"), _("What it holds"), _("Method"))
     for row, cells in enumerate([*advice, (), header, *listing], start=3):
+        page.row_dimensions[row].height = 3 + 15 * (1 + len(cells[1]) // 100 if cells else 1)
         for at, text in enumerate(cells, start=1):
             cell = put(page, row, at, text)
             cell.alignment = Alignment(wrap_text=True, vertical="top")
             if cells is header:
-                cell.font, cell.fill = Font(bold=True, color="FFFFFF"), HEADER_FILL
+                as_header(cell)
             elif at == 1 and len(cells) == 3:
-                target = "'" + text.replace("'", "''") + "'!A1"
-                cell.hyperlink = Hyperlink(cell.coordinate, location=target)
-                cell.font = Font(color="1F3A5F", underline="single")
+                link(cell, text)
             elif at == 1:
-                cell.font = Font(bold=True)
+                cell.font = font(bold=True)
     book.active = 0

@@ -11,7 +11,7 @@ from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.comments import Comment
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -42,16 +42,17 @@ from declarisk.project.grid import (
 )
 from declarisk.project.guide import add_guide
 from declarisk.project.notation import CellError, Notation
-from declarisk.project.quantities import Quantity, Whole
+from declarisk.project.quantities import Quantity, Whole, is_numeric
 from declarisk.project.rows import Column, Row, plain_cell
 from declarisk.project.settings import CRITERIA, FORM, Setting, SettingRow
 from declarisk.project.surroundings import table_of
 from declarisk.registry import Registry
 from declarisk.reporting.inputs import header_of as header_of
-from declarisk.spreadsheet import HEADER_FILL, put
+from declarisk.spreadsheet import as_header, put
 
 _ = translator(__name__)
-_OPTIONAL_FILL = PatternFill("solid", fgColor="DCE4EF")
+_ROOM = {"text": 70, "description": 40, "value": 30, "inputs": 30, "applies_to": 30}
+"""The least widths of the columns in which people write much."""
 _LAST_ROW = 2000
 _PICTURE_HEIGHT = 120
 NOT_IN_TITLES = r"[\[\]:*?/\\\x00-\x1f]|^'|'$"
@@ -151,7 +152,7 @@ def _fill(
                 cell.number_format = "@"
             widths[at] = max(widths.get(at, 0), len(str(value)))
     for at, width in widths.items():
-        page.column_dimensions[column_letters(at)].width = min(max(width + 4, 12), 70)
+        page.column_dimensions[column_letters(at)].width = min(max(width + 4, 12), 90)
 
 
 def _setting_type(
@@ -164,7 +165,6 @@ def _setting_type(
     cell_type = Text(suggestions=offered[setting]) if setting in offered else setting.type
     cell = f"{column_letters(at)}{line + 1}"
     _add_drop_down(page, cell, cell_type, registry.settings.modules[setting])
-    page.column_dimensions[column_letters(at)].width = 40
     return cell_type
 
 
@@ -210,12 +210,14 @@ def _teach(page: Worksheet, header_row: int, columns: Mapping[int, Column], modu
     page.freeze_panes = f"A{header_row + 1}"
     for at, column in columns.items():
         cell = page.cell(header_row, at + 1)
-        cell.font = Font(bold=True, color="FFFFFF" if column.required else "000000")
-        cell.fill = HEADER_FILL if column.required else _OPTIONAL_FILL
+        as_header(cell, light=not column.required)
         need = _("Required") if column.required else _("Optional")
         text = f"{translate(column.help)}\n\n{need}: {column.type.describe()}."
         cell.comment = Comment(text, "Declarisk", height=70 + len(text) // 2, width=340)
         letter = column_letters(at)
+        if not is_numeric(column.type):
+            width = page.column_dimensions[letter].width
+            page.column_dimensions[letter].width = max(width, _ROOM.get(column.name, 16))
         _add_drop_down(page, f"{letter}{header_row + 1}:{letter}{_LAST_ROW}", column.type, module)
         if not isinstance(column.type, Quantity | Whole | Deferred | Date):
             # As text, Excel leaves alone an ID such as 1-2 or 007.

@@ -11,8 +11,7 @@ from numbers import Real
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font
-from openpyxl.worksheet.hyperlink import Hyperlink
+from openpyxl.styles import Alignment
 
 from declarisk.batch.inputs import OUTPUT_MARK
 from declarisk.criteria.judgement import Judgement, Verdict
@@ -22,7 +21,7 @@ from declarisk.reporting.blocks import Table
 from declarisk.reporting.composition import compose
 from declarisk.reporting.wording import class_text, interval_sort
 from declarisk.results.assessment import Assessment
-from declarisk.spreadsheet import HEADER_FILL, put
+from declarisk.spreadsheet import as_header, link, put
 
 _ = translator(__name__)
 _MOST_CHARACTERS = 32_767
@@ -54,9 +53,7 @@ def render_workbook(assessment: Assessment) -> bytes:
     for sheet in [first, *sheets]:
         _write(book, sheet)
     for row, sheet in enumerate(sheets, start=len(overview) + 2):
-        cell = book.worksheets[0].cell(row, 1)
-        cell.hyperlink = Hyperlink(cell.coordinate, location=f"'{sheet.name}'!A1")
-        cell.font = Font(color="1F3A5F", underline="single")
+        link(put(book.worksheets[0], row, 1, sheet.name), sheet.name)
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
@@ -115,7 +112,7 @@ def _write(book: Workbook, sheet: _Sheet) -> None:
     widths = [min(len(header), 18) for header in sheet.headers]
     for at, header in enumerate(sheet.headers, start=1):
         cell = put(page, 1, at, str(header))
-        cell.font, cell.fill = Font(bold=True, color="FFFFFF"), HEADER_FILL
+        as_header(cell)
         cell.alignment = Alignment(wrap_text=True, vertical="top")
     for row, values in enumerate(sheet.rows, start=2):
         for at, value in enumerate(map(_cell_value, values)):
