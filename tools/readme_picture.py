@@ -24,7 +24,9 @@ if __name__ == "__main__":
         declarisk.report(declarisk.evaluate(project), path := Path(folder) / "report.pdf")
         with pdfplumber.open(path) as pdf:
             texts = [page.extract_text() for page in pdf.pages]
-            numbers = [next(at for at, text in enumerate(texts) if words in text) for words in SHOWN]
+            numbers = [
+                next(at for at, text in enumerate(texts) if words in text) for words in SHOWN
+            ]
             pages = [pdf.pages[at].to_image(48, antialias=True).original for at in numbers]
     width, height = pages[0].size
     strip = Image.new("RGB", ((width + GAP) * len(pages) + GAP, height + 2 * GAP), "#c9ced6")
