@@ -7,7 +7,7 @@ from collections.abc import Collection
 import numpy as np
 
 from declarisk import YEAR
-from declarisk_fault_tree import TreeModel
+from declarisk_fault_tree import EventRow, TreeModel
 from declarisk_situational.wear import Floats, Indices, hazard_between
 
 _INSTANT = 1e-3
@@ -36,6 +36,12 @@ class OtherEvents:
         self.flows = model.frequencies()
         """How often a year each event recurs and may set the accident off."""
         self.flows[[self._column[name] for name in units]] = 0.0
+        self.referring = tuple(
+            event.name
+            for event in model.events
+            if self.natures.get(event.name) == "ageing" and _refers(model, event.rows[0])
+        )
+        """The events that follow another result's history, which ends with the mission."""
         self._ageing = self._part("ageing")
         if repaired := self._part("repaired"):
             part, own, columns = repaired
@@ -77,6 +83,11 @@ class OtherEvents:
         rise[:, split] = -np.log1p(shares[split] * np.expm1(-rise[:, split]))
         hazards[:, columns] += rise
         return hazards
+
+
+def _refers(model: TreeModel, row: EventRow) -> bool:
+    source = model.structure.parameters[row.parameter] if row.parameter else row
+    return model.study.referenced(source, "probability") is not None
 
 
 def _telling_times(part: TreeModel) -> Floats:

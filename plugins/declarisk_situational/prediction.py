@@ -190,7 +190,8 @@ class Prediction:
 
     @cached_property
     def doubts(self) -> dict[str, tuple[str, ...]]:
-        """The units that are "unmatched", "worn out" or "levelling": at the limits of the method."""
+        """What is at the limits of the method: the units that are "unmatched", "worn out" or
+        "levelling", and the events that are "extrapolated"."""
         equipment, (now, end) = self.state.equipment, self.hours
         latest = max(end, now + self.study.mission_time)
         reference = equipment.fleet.laws.hazard(equipment.ages(latest))
@@ -201,8 +202,11 @@ class Prediction:
             "levelling": (equipment.eta.max(axis=1) < 1) & (reference > LEVELLING) & ~worn_out,
         }
         names = equipment.fleet.names
-        return {
+        doubts = {
             doubt: tuple(names[at] for at in np.flatnonzero(flagged))
             for doubt, flagged in flags.items()
             if flagged.any()
         }
+        if latest > self.study.mission_time and (events := self.state.accident.others.referring):
+            doubts["extrapolated"] = events
+        return doubts

@@ -63,6 +63,13 @@ def doubt_text(doubt: str, units: Sequence[str], step: Prediction) -> str:
             "taken as certain.",
             **values,
         )
+    if doubt == "extrapolated":
+        return _(
+            "From {date}, the time predicted runs past the mission time, where the result taken by "
+            "{units} ends. Its course is extrapolated, so later wear-out is missed. Give the "
+            "event a lifetime law, or make the referenced gate an input.",
+            **values,
+        )
     return _(
         "From {date}, the time predicted takes {units} past the median of the reference life, on a "
         "curve whose amendments are all below 1. Such a curve levels off, so the probability of "

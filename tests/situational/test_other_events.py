@@ -112,6 +112,16 @@ def test_a_reference_is_resolved_for_the_monitor_as_for_a_run(sheets):
     assert Monitor(load_sheets(given)).latest["TOP"].probability == pytest.approx(typed, rel=1e-12)
 
 
+def test_a_referenced_history_that_is_extrapolated_is_warned_of(sheets):
+    more = {
+        "Events": "ID | Probability\nA | 0.1\nB | 0.1\nC | @markov.U.unreliability",
+        "Markov_parts": "ID | Law | Scale | Shape | Role\nU | lognormal | 1e5 | 1 | part",
+    }
+    assert "extrapolated" not in " ".join(assess(sheets(**more)).warnings)
+    warnings = " ".join(assess(sheets(f"{YEARS_ON} | check", **more)).warnings)
+    assert "the result taken by C ends. Its course is extrapolated" in warnings
+
+
 def test_readings_that_may_understate_are_warned_of(sheets):
     negated = sheets(Gates="ID | Type | Inputs\nTOP | XOR | A, B, C")
     warnings = " ".join(Monitor(load_sheets(negated, {"mission_time": "100 h"})).warnings)
