@@ -108,6 +108,16 @@ def test_any_plugin_may_provide_outcomes():
     assert found[CURVE].curve == ((1, 1e-3), (2, 2.5e-4))
 
 
+def test_a_scenario_estimated_at_zero_keeps_its_upper_bound_in_a_warning():
+    class Sampled(Provider):
+        def evaluate(self, study):
+            rows = [("X", 1e-7, 1e-7, 1e-7, 1), ("RARE", 0.0, 0.0, 3e-6, 100)]
+            yield Dataset("outcomes", ["scenario", "frequency", "low", "high", "deaths"], rows)
+
+    [warning] = assess({"Names": "ID\nX", "Criteria": LINES}, plugins=[Sampled()]).warnings
+    assert "such as RARE are estimated at 0" in warning
+
+
 def records(rows, header="Deaths"):
     return {"Accident records": f"{header}\n{rows}"}
 

@@ -65,8 +65,24 @@ def _scenario_outputs(study: Study, outcomes: Sequence[Mapping[str, Any]]) -> It
             limits = low.at(accidents.curve.damage), high.at(accidents.curve.damage)
         sort = Interval(0, 0, "sampling", CONFIDENCE) if sampled else Interval(0, 0, "bounds")
         subject = _("{measure}, from scenarios", measure=_(measure.name))
+        yield from _unplotted(subject, accidents)
         yield from _diagram(study, measure, subject, accidents, limits, sort)
         yield from matrix.outputs(study, measure, accidents, safe, sort)
+
+
+def _unplotted(subject: str, accidents: Accidents) -> Iterator[Caveat]:
+    """A frequency estimated as 0 makes no corner, so its upper bound is held against no line."""
+    bounds = accidents.frequencies[2] * ((accidents.frequency == 0) & (accidents.damage > 0))
+    if bounds.any():
+        yield Caveat(
+            _(
+                "F-N curve ({subject}): scenarios such as {name} are estimated at 0 and left out, "
+                "yet may be as frequent as {frequency} a year.",
+                subject=subject,
+                name=accidents.shares(bounds)[0][0],
+                frequency=float(bounds.sum()),
+            )
+        )
 
 
 def _accidents(outcomes: Sequence[Mapping[str, Any]], measure: Measure) -> Accidents | None:

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _ = translator(__name__)
 Placed = Sequence[tuple[str, Result, Judgement]]
+MOST_LETTERS = 24
 
 
 def blocks(measure: str, axis: str, bands: Sequence[Band], placed: Placed) -> Iterator[Block]:
@@ -70,7 +71,8 @@ def _draw(
     names: dict[tuple[int, int], list[str]] = defaultdict(list)
     for name, result, judged in placed:
         column = max(bisect.bisect_right(columns, (result.severity or 0) * (1 + 1e-12)) - 1, 0)
-        names[column, _row(judged, limits)].append(textwrap.shorten(name, 200)[:24])
+        shown = name if len(name) <= MOST_LETTERS else name[: MOST_LETTERS - 1] + "…"
+        names[column, _row(judged, limits)].append(shown)
     width = max(6, 80 // len(columns))
     for x, severity in enumerate(columns):
         for y, top in enumerate([*limits, math.inf]):
