@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import declarisk
 
 if TYPE_CHECKING:
+    from declarisk_fault_tree.causes import drivers_of as drivers_of
     from declarisk_fault_tree.compiled import compile_tree as compile_tree
     from declarisk_fault_tree.distributions import UncertainInput as UncertainInput
     from declarisk_fault_tree.engine import CompiledTree as CompiledTree
@@ -20,22 +21,24 @@ if TYPE_CHECKING:
     from declarisk_fault_tree.engine import Logic as Logic
     from declarisk_fault_tree.engine import OverBudget as OverBudget
     from declarisk_fault_tree.model import TreeModel as TreeModel
+    from declarisk_fault_tree.notes import notes_on as notes_on
     from declarisk_fault_tree.sheets import EventRow as EventRow
     from declarisk_fault_tree.sheets import GateRow as GateRow
     from declarisk_fault_tree.structure import assessed_gates as assessed_gates
-    from declarisk_fault_tree.structure import is_uncertain as is_uncertain
     from declarisk_fault_tree.structure import rows_under as rows_under
     from declarisk_fault_tree.structure import uncertain_gates as uncertain_gates
 
 DECLARISK_API = 1
 
 _HOMES = {
+    "causes": "drivers_of",
     "compiled": "compile_tree",
     "distributions": "UncertainInput",
     "engine": "CompiledTree Gate Logic OverBudget",
     "model": "TreeModel",
+    "notes": "notes_on",
     "sheets": "EventRow GateRow",
-    "structure": "assessed_gates is_uncertain rows_under uncertain_gates",
+    "structure": "assessed_gates rows_under uncertain_gates",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
 

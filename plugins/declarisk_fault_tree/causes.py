@@ -37,6 +37,21 @@ class EventImportance:
     rrw: float | None
 
 
+def drivers_of(mission: Mission) -> list[tuple[str, float]]:
+    """By criticality, or by how often each event sets off a top that comes and goes."""
+    if not mission.tree.exact:
+        return []
+    if mission.measure == "frequency" and not mission.initiated:
+        parts = mission.onsets()
+        whole = float(parts.sum())
+    else:
+        p, q = Causes(mission).state
+        parts, whole = mission.tree.birnbaum(p, q) * p, mission.tree.probability(p, q)
+    shares = (parts / whole).tolist() if whole else []
+    largest = sorted(range(len(shares)), key=lambda at: -round(shares[at], 12))[:MOST_DRIVERS]
+    return [(mission.model.events[at].title, shares[at]) for at in largest if shares[at] > 0]
+
+
 class Causes:
     """Each part is worked out when it is first asked for."""
 
@@ -107,29 +122,12 @@ class Causes:
 
     rounded = False
 
-    def drivers(self) -> list[tuple[str, float]]:
-        """By criticality, or by how often each event sets off a top that comes and goes."""
-        mission = self.mission
-        if not self.importance:
-            return []
-        shares = {row.event: row.criticality or 0.0 for row in self.importance}
-        if mission.measure == "frequency" and not mission.initiated:
-            onsets = mission.onsets()
-            shares = dict(zip(mission.tree.events, onsets / (onsets.sum() or 1), strict=True))
-        largest = sorted(shares, key=lambda name: -round(shares[name], 12))[:MOST_DRIVERS]
-        return [(self.titled(name), shares[name]) for name in largest if shares[name] > 0]
-
     def titled(self, name: str) -> str:
-        return f"{name}: {text}" if (text := self.descriptions[name]) else name
+        return self._titles[name]
 
     @cached_property
-    def descriptions(self) -> dict[str, str]:
-        return {
-            event.name: (
-                event.group if event.group and event.rows[1:] else event.rows[0]
-            ).description
-            for event in self.mission.model.events
-        }
+    def _titles(self) -> dict[str, str]:
+        return {event.name: event.title for event in self.mission.model.events}
 
     def datasets(self) -> Iterator[Dataset]:
         for paths, listing in self.listings.items():

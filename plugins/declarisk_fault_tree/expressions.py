@@ -134,6 +134,9 @@ def parse_list(text: str) -> tuple[Node, ...]:
     if len(text) > MOST_LETTERS:
         what = f"the expression is longer than {MOST_LETTERS} characters"
         raise ExpressionError(what, "move parts of it to parameters")
+    if comma := _decimal_comma(text):
+        what = f"the comma in '{comma}' would part two numbers"
+        raise ExpressionError(what, "write decimals with a point, and a space after a comma")
     # Python's parser sees only signs and placeholders, so any word may name a parameter.
     atoms: dict[str, str | float] = {}
     pieces = []
@@ -155,6 +158,14 @@ def parse_list(text: str) -> tuple[Node, ...]:
         shown = text if len(text) < 60 else f"{text[:57]}..."
         remedy = "check its brackets and signs; numbers in it take no unit"
         raise ExpressionError(f"'{shown}' is not an expression", remedy) from None
+
+
+def _decimal_comma(text: str) -> str | None:
+    """Many functions take any number of arguments, so 0,001 would pass as 0 and 1."""
+    # Where semicolons part the arguments, no comma between digits does.
+    fraction = r"\d+" if ";" in text else r"0\d+"
+    found = re.search(rf"(?<![\w.])\d+,{fraction}", text)
+    return found[0] if found else None
 
 
 def _node(tree: ast.expr, atoms: dict[str, str | float], depth: int) -> Node:

@@ -46,6 +46,11 @@ class BasicEvent:
     share: Node = 1.0
     """In a group: its probability as a share of a member's total."""
 
+    @property
+    def title(self) -> str:
+        text = (self.group if self.group and self.rows[1:] else self.rows[0]).description
+        return f"{self.name}: {text}" if text else self.name
+
 
 def _cases(draws: Array | None) -> tuple[int, ...]:
     return () if draws is None else draws.shape[:-1]
@@ -208,7 +213,7 @@ class TreeModel:
                 down = down * at.value(event.share)
                 up = 1 - down
             if len(event.rows) == 1 and row.units > 1:
-                down = np.maximum(down, 0) ** row.units
+                down = np.where(down < 0, down, down**row.units)
                 up = 1 - down
             p[..., column], q[..., column] = down, up
         self._refuse_nonsense(p, exact=matrix is None and not np.any(ahead))

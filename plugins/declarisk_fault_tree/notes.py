@@ -18,7 +18,7 @@ from declarisk_fault_tree.expressions import Node
 from declarisk_fault_tree.mission import Mission
 from declarisk_fault_tree.model import TreeModel
 from declarisk_fault_tree.sheets import BY_MEDIAN, PART, EventRow, ParameterRow
-from declarisk_fault_tree.structure import Structure
+from declarisk_fault_tree.structure import Structure, parameters_of
 from declarisk_fault_tree.values import REPAIRED
 
 _ = translator(__name__)
@@ -39,7 +39,13 @@ def unused(structure: Structure, used: Sequence[Row]) -> Iterator[Caveat]:
         yield Caveat(_("No event of a tree uses these parameters: {ids}.", ids=_some(names)))
 
 
-def caveats(mission: Mission) -> Iterator[Caveat]:
+def notes_on(mission: Mission) -> Iterator[Caveat | Assumption]:
+    """What the reader must know along with the classified figure."""
+    yield from _caveats(mission)
+    yield from _assumptions(mission)
+
+
+def _caveats(mission: Mission) -> Iterator[Caveat]:
     model, top = mission.model, mission.top
     gates = (gate for gate in model.gates if len(set(gate.inputs)) < len(gate.inputs))
     if names := [gate.id for gate in gates]:
@@ -90,27 +96,36 @@ def caveats(mission: Mission) -> Iterator[Caveat]:
                 ids=_some(names),
             )
         )
+    if not mission.tree.exact and mission.has_years and mission.measure != "pfd":
+        yield Caveat(
+            _("The worst year of {top} could not be found, and may be above the mean.", top=top)
+        )
     for row in model.rows:
         if isinstance(row, EventRow | ParameterRow):
             yield from _reference_caveats(mission, row)
 
 
 def _outlasts(mission: Mission, node: Node) -> bool:
-    """Whether the formula has a test interval longer than the mission."""
+    """Whether the mission ends before the part has gone untested for as long as it ever does."""
     formulas = mission.model.formulas
     if "periodic_test" not in formulas.uses(node):
         return False
     tests = (part for part in formulas.expanded(node) if part.function == "periodic_test")
-    intervals = (part.arguments[3 if len(part.arguments) == 11 else -3] for part in tests)
-    return any(formulas.constant(interval) > mission.end * (1 + 1e-9) for interval in intervals)
+    for part in tests:
+        dates = part.arguments[3:5] if len(part.arguments) == 11 else part.arguments[-3:-1]
+        interval, first = map(formulas.constant, dates)
+        longest_ends = first if first >= interval * (1 - 1e-9) else first + interval
+        if longest_ends > mission.end * (1 + 1e-9):
+            return True
+    return False
 
 
 def _reference_caveats(mission: Mission, row: EventRow | ParameterRow) -> Iterator[Caveat]:
-    study = mission.model.study
+    study, structure = mission.model.study, mission.model.structure
     result = study.referenced(row, "probability") or study.referenced(row, "frequency")
     if result is None:
         return
-    if gate := mission.model.structure.gate_of(result.id):
+    if gate := structure.gate_of(result.id):
         yield from _shared_events(mission.model, row, result.id, gate)
     momentary = result.kind is Kind.PROBABILITY and result.period is None
     if momentary and mission.measure != "pfd" and not mission.initiated and mission.role != PART:
@@ -123,13 +138,41 @@ def _reference_caveats(mission: Mission, row: EventRow | ParameterRow) -> Iterat
                 top=mission.top,
             )
         )
-    elif result.worst_year and not result.history:
+    elif momentary and gate and result.id.endswith(".probability") and _tested(structure, gate):
+        yield Caveat(
+            _(
+                "{event} takes {result}, the state of tested parts at one moment, which may be far "
+                "below their mean. Refer to pfd or unavailability, or make that gate an input.",
+                event=row.id,
+                result=result.id,
+            )
+        )
+    elif result.worst_year and (not result.history or _in_formula(mission.model, row)):
         text = _(
             "{event} takes {result} as a mean, without its worst year.",
             event=row.id,
             result=result.id,
         )
         yield Caveat(text)
+
+
+def _tested(structure: Structure, gate: str) -> bool:
+    rows = (row for row in structure.rows_under([gate]) if isinstance(row, EventRow | ParameterRow))
+    return any(
+        "periodic_test" in row.expression.casefold()
+        or (isinstance(row, EventRow) and row.test_interval is not None)
+        for row in rows
+    )
+
+
+def _in_formula(model: TreeModel, row: EventRow | ParameterRow) -> bool:
+    """An expression reads a parameter as one number, and so does not follow its history."""
+    return isinstance(row, ParameterRow) and any(
+        isinstance(other, EventRow | ParameterRow)
+        and other.expression
+        and row.id in parameters_of(other)
+        for other in model.rows
+    )
 
 
 def _shared_events(
@@ -140,14 +183,14 @@ def _shared_events(
     def events_of(rows: Sequence[Row]) -> set[str]:
         return {other.id for other in rows if isinstance(other, EventRow) and other.house is None}
 
-    siblings = (
-        model.structure.gate_of(taken.id)
-        for other in model.rows
-        for name in ("probability", "frequency")
-        if other is not row and (taken := model.study.referenced(other, name))
-    )
-    rest = [*model.rows, *model.structure.rows_under(filter(None, siblings))]
-    if shared := events_of(model.structure.rows_under([gate])) & events_of(rest):
+    def targets(other: Row) -> list[str]:
+        taken = (model.study.referenced(other, name) for name in ("probability", "frequency"))
+        return [result.id for result in taken if result]
+
+    structure = model.structure
+    siblings = (structure.gate_of(to) for o in model.rows if o is not row for to in targets(o))
+    rest = [*model.rows, *structure.rows_behind(filter(None, siblings), targets)]
+    if shared := events_of(structure.rows_behind([gate], targets)) & events_of(rest):
         yield Caveat(
             _(
                 "{event} takes {result} as an independent event, though the trees share events, so "
@@ -169,10 +212,6 @@ def limit_caveats(mission: Mission, causes: Causes) -> Iterator[Caveat]:
                 top=top,
             )
         )
-        if mission.has_years and mission.measure != "pfd":
-            yield Caveat(
-                _("The worst year of {top} could not be found, and may be above the mean.", top=top)
-            )
         return
     if causes.asked and causes.sets(paths=False) is None:
         yield Caveat(
@@ -207,7 +246,7 @@ def limit_caveats(mission: Mission, causes: Causes) -> Iterator[Caveat]:
         )
 
 
-def assumptions(mission: Mission) -> Iterator[Assumption]:
+def _assumptions(mission: Mission) -> Iterator[Assumption]:
     model = mission.model
     yield Assumption(_("Basic events are independent, except within a common-cause group."))
     if "fixed" in mission.natures and mission.measure == "probability":

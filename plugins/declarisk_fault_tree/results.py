@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from declarisk import (
     YEAR,
@@ -15,7 +16,7 @@ from declarisk import (
     translator,
 )
 from declarisk_fault_tree import notes, section
-from declarisk_fault_tree.causes import Causes
+from declarisk_fault_tree.causes import Causes, drivers_of
 from declarisk_fault_tree.estimates import Estimated
 from declarisk_fault_tree.mission import Mission
 from declarisk_fault_tree.model import TreeModel
@@ -32,8 +33,7 @@ def outputs(study: Study) -> Iterator[Output]:
     mission = TreeModel(study, [study.name]).mission(study.name)
     causes = Causes(mission)
     yield from _results(mission, causes)
-    yield from notes.caveats(mission)
-    yield from notes.assumptions(mission)
+    yield from notes.notes_on(mission)
     structure = mission.model.structure
     alone = len(structure.gates) == len(mission.model.gates)
     yield from notes.unused(
@@ -52,13 +52,14 @@ def _results(mission: Mission, causes: Causes) -> Iterator[Output]:
     name = f"{description} ({top})" if description else top
     result = partial(study.result, sources=mission.model.rows)
     headline = mission.keywords()
-    headline["drivers"] = () if study.brief else causes.drivers()
+    headline["drivers"] = drivers_of(mission) if causes.asked and not study.brief else ()
     figure, worst = mission.estimate
 
-    def plain(
-        measure: str, kind: Kind, found: Estimated, title: str, listed: bool = True
-    ) -> Output:
-        return result(measure, kind, found.value, title, interval=found.interval, listed=listed)
+    # A tree that refers to a mean learns from this that it hides a worse year.
+    hidden = worst if worst is not None and worst > 1.01 * figure.value else None
+
+    def plain(measure: str, kind: Kind, found: Estimated, title: str, **more: Any) -> Output:
+        return result(measure, kind, found.value, title, interval=found.interval, **more)
 
     if mission.measure == "probability":
         yield result("probability", title=_("Probability: {top}", top=name), **headline)
@@ -73,17 +74,19 @@ def _results(mission: Mission, causes: Causes) -> Iterator[Output]:
         title = _("Frequency in the worst year: {top}", top=name)
         yield result("worst_year_frequency", title=title, **headline)
         title = _("Mean frequency: {top}", top=name)
-        yield plain("frequency", Kind.FREQUENCY, figure, title, listed=worst > 1.01 * figure.value)
+        yield plain(
+            "frequency", Kind.FREQUENCY, figure, title, listed=bool(hidden), worst_year=hidden
+        )
     if mission.initiated:
         once = figure.as_probability(mission.end / YEAR)
         title = _("Probability of occurring within the mission: {top}", top=name)
-        yield result(
+        yield plain(
             "probability",
             Kind.PROBABILITY,
-            once.value,
+            once,
             title,
-            interval=once.interval,
             period=mission.end,
+            worst_year=hidden,
             listed=False,
         )
     elif mission.measure != "probability":

@@ -116,10 +116,10 @@ class Structure:
         return {name: at for at, name in enumerate(self.events)}
 
     def gate_of(self, result_id: str) -> str | None:
-        """The gate whose result this is, if it is one of a fault tree."""
+        """The gate whose result this is, be it calculated or sampled."""
         method, _, rest = result_id.partition(".")
         name = rest.rpartition(".")[0]
-        return name if method == "fault_tree" and name in self.gates else None
+        return name if method in ("fault_tree", "monte_carlo") and name in self.gates else None
 
     def with_referenced(self, top: str) -> list[Row]:
         """The rows under a gate, and those of the trees that it refers to, which may share events."""
@@ -128,8 +128,18 @@ class Structure:
         cells = (cell for row in valued for cell in (row.probability, row.frequency))
         if not any(cell is not None and math.isnan(cell) for cell in cells):
             return rows
-        gates = (self.gate_of(target) for row in rows for _name, target in row.references())
-        return self.rows_under([top, *filter(None, gates)])
+        return self.rows_behind([top], lambda row: (to for _name, to in row.references()))
+
+    def rows_behind(
+        self, tops: Iterable[str], targets: Callable[[Row], Iterable[str]]
+    ) -> list[Row]:
+        """As `rows_under`, but also through any chain of references, which `targets` gives."""
+
+        def referred(name: str) -> list[str]:
+            gates = (self.gate_of(to) for row in self.rows_under([name]) for to in targets(row))
+            return [gate for gate in gates if gate]
+
+        return self.rows_under(inputs_first(tops, referred))
 
     def rows_under(self, tops: Iterable[str]) -> list[Row]:
         names = inputs_first(tops, self.inputs)
@@ -169,7 +179,7 @@ def assessed_gates(project: Project) -> list[GateRow]:
     return structure_of(project).assessed
 
 
-def is_uncertain(rows: Iterable[Row]) -> bool:
+def _is_uncertain(rows: Iterable[Row]) -> bool:
     """Whether any of the rows has a distribution, in its own columns or in a formula."""
     for row in rows:
         if isinstance(row, UncertainRow) and row.distribution:
@@ -183,9 +193,9 @@ def is_uncertain(rows: Iterable[Row]) -> bool:
 def uncertain_gates(project: Project) -> list[GateRow]:
     """The assessed gates that rest on an uncertain input."""
     tree = structure_of(project)
-    if not is_uncertain([*tree.events.values(), *tree.parameters.values(), *tree.groups]):
+    if not _is_uncertain([*tree.events.values(), *tree.parameters.values(), *tree.groups]):
         return []
-    return [gate for gate in tree.assessed if is_uncertain(tree.rows_under([gate.id]))]
+    return [gate for gate in tree.assessed if _is_uncertain(tree.rows_under([gate.id]))]
 
 
 def unused_rows(project: Project) -> list[Row]:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from declarisk import N_, InputError, Result, Study, translator
+from collections.abc import Iterator
+
+from declarisk import N_, InputError, Kind, Output, Study, sil_band, translator
+from declarisk_fault_tree import drivers_of, notes_on
 from declarisk_monte_carlo.sheets import StructureRow
 from declarisk_monte_carlo.subject import Subject
 
@@ -13,7 +16,6 @@ _TITLES = {
     "worst_year_frequency": N_("Frequency in the worst year: {system}"),
     "pfd": N_("Mean probability of failure on demand: {system}"),
 }
-_MOST_DRIVERS = 5
 
 
 def classified_measure(study: Study, subject: Subject) -> tuple[str, str]:
@@ -27,7 +29,7 @@ def classified_measure(study: Study, subject: Subject) -> tuple[str, str]:
     return method, mission.measure
 
 
-def structure_result(study: Study, subject: Subject) -> Result:
+def structure_results(study: Study, subject: Subject) -> Iterator[Output]:
     structures = {row.id: row for row in study.rows(StructureRow)}
     problems = [
         row.problem("elements", f"'{name}' is a frequency, not a part", "put it in a fault tree")
@@ -39,26 +41,10 @@ def structure_result(study: Study, subject: Subject) -> Result:
         raise InputError(*problems)
     _method, measure = classified_measure(study, subject)
     title = _(_TITLES[measure], system=subject.title)
-    drivers = () if study.brief else _drivers(subject)
-    return study.result(measure, title=title, drivers=drivers, **subject.mission.keywords())
-
-
-def _drivers(subject: Subject) -> list[tuple[str, float]]:
-    """By criticality, or by how often each element sets off a failure that comes and goes."""
-    model, mission = subject.model, subject.mission
-    if not mission.tree.exact:
-        return []
-    if mission.measure == "frequency":
-        parts = mission.onsets()
-        whole = float(parts.sum())
-    else:
-        p, q = mission.mean_state() if mission.measure == "pfd" else model.probabilities()
-        parts, whole = mission.tree.birnbaum(p, q) * p, mission.tree.probability(p, q)
-    texts = (
-        (e.name, (e.group if e.group and e.rows[1:] else e.rows[0]).description)
-        for e in model.events
-    )
-    names = (f"{name}: {text}" if text else name for name, text in texts)
-    pairs = zip(names, parts.tolist(), strict=True)
-    shares = [(event, part / whole) for event, part in pairs if part > 0 and whole]
-    return sorted(shares, key=lambda pair: -round(pair[1], 12))[:_MOST_DRIVERS]
+    mission = subject.mission
+    drivers = () if study.brief else drivers_of(mission)
+    yield study.result(measure, title=title, drivers=drivers, **mission.keywords())
+    if measure == "pfd":
+        title = _("SIL that this probability meets, or 0 for none: {system}", system=subject.title)
+        yield study.result("sil", Kind.COUNT, sil_band(mission.estimate[0].high), title)
+    yield from notes_on(mission)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from declarisk import (
     Choice,
     Key,
@@ -102,6 +104,8 @@ SAMPLING = Setting[str | None](
     None,
     "How the trials are drawn. Left empty, it is automatic.",
 )
+GOALS: tuple[Setting[Any], ...] = (TRIALS, RELATIVE_ERROR, SAMPLING)
+"""Giving any of these asks for a simulation."""
 SYSTEMS = Setting[tuple[str, ...]](
     "monte_carlo.systems",
     Links(),

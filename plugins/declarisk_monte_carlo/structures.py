@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
-import graphlib
 import itertools
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
-from declarisk import InputError, Problem, Project, Row
-from declarisk_fault_tree import EventRow, GateRow, rows_under
-from declarisk_monte_carlo.sheets import K_OF_N, PARALLEL, SERIES, StructureRow
+from declarisk import InputError, Project, Row
+from declarisk_fault_tree import EventRow, GateRow, assessed_gates, rows_under
+from declarisk_monte_carlo.sheets import (
+    GOALS,
+    K_OF_N,
+    PARALLEL,
+    SERIES,
+    SYSTEMS,
+    DamageRow,
+    StructureRow,
+)
 
 Structures = Mapping[str, StructureRow]
+
+
+def structures_of(project: Project) -> Structures:
+    return {row.id: row for row in project.rows(StructureRow)}
 
 
 def as_gate(row: StructureRow) -> GateRow:
@@ -24,10 +34,16 @@ def as_gate(row: StructureRow) -> GateRow:
     )
 
 
-def systems(structures: Structures) -> list[str]:
-    """The structures that no other uses, and those that have a role."""
-    used = {name for row in structures.values() for name in row.elements}
-    return [name for name, row in structures.items() if row.role or name not in used]
+def simulated_systems(project: Project) -> list[str]:
+    """The gates asked for; structures that have a role or that no other uses; all with damage."""
+    gates = list(project.setting(SYSTEMS))
+    if not gates and any(map(project.gives, GOALS)):
+        gates = [gate.id for gate in assessed_gates(project)]
+    structures = project.rows(StructureRow)
+    used = {name for row in structures for name in row.elements}
+    systems = [row.id for row in structures if row.role or row.id not in used]
+    damaging = [row.system for row in project.rows(DamageRow)]
+    return list(dict.fromkeys([*gates, *systems, *damaging]))
 
 
 def rows_of(project: Project, structures: Structures, name: str) -> list[Row]:
@@ -41,28 +57,6 @@ def rows_of(project: Project, structures: Structures, name: str) -> list[Row]:
     own = [structures[at] for at in met if at in structures]
     others = rows_under(project, [at for at in met if at not in structures])
     return [*own, *map(as_gate, own), *others]
-
-
-def structure_problems(structures: Structures) -> Iterator[Problem]:
-    for row in structures.values():
-        count = len(row.elements)
-        if row.type == K_OF_N and row.needed is None:
-            yield row.problem("needed", "k of n has no k", "give it in the column 'Must work'")
-        elif row.type != K_OF_N and row.needed is not None:
-            what = f"a {row.type} structure takes no number that must work"
-            yield row.problem("needed", what, "empty the cell, or choose 'k of n'")
-        elif row.needed is not None and row.needed > count:
-            what = f"{row.needed} elements must work, but there are only {count}"
-            yield row.problem("needed", what, "list them all, or lower the number")
-        for name in (name for name, times in Counter(row.elements).items() if times > 1):
-            remedy = "give each unit its own row in Events"
-            yield row.problem("elements", f"'{name}' is listed twice", remedy)
-    try:
-        graphlib.TopologicalSorter({k: row.elements for k, row in structures.items()}).prepare()
-    except graphlib.CycleError as error:
-        path = error.args[1][::-1]
-        what = f"the structures form a cycle: {' → '.join(path)}"
-        yield structures[path[0]].problem("elements", what, "take one of them out")
 
 
 def with_spares(project: Project, row: StructureRow, spares: int) -> Project:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,7 +91,7 @@ def results(study: Study, subject: Subject) -> Iterator[Output]:
         return
     sample = _drawn(study, subject, size)
     top = _top(study, subject)
-    yield from _statistics(study, top, sample.values)
+    yield from _statistics(study, top, sample)
     point = judged(study.criteria, top, top.value, top.worst_year or 0)
     if point is not None:
         yield from _classes(study, top, point, sample)
@@ -195,23 +196,26 @@ def _sampling(estimate: Estimate, most: float = 1.0) -> Interval:
     return Interval(estimate.low, min(estimate.high, most), "sampling", CONFIDENCE)
 
 
-def _statistics(study: Study, top: Result, values: Floats) -> Iterator[Output]:
-    name, kind, period, ascending = study.name, top.kind, top.period, np.sort(values)
+def _statistics(study: Study, top: Result, sample: Sample) -> Iterator[Output]:
+    name, kind, ascending = study.name, top.kind, np.sort(sample.values)
     most = np.inf if kind is Kind.FREQUENCY else 1.0
-    mean = spread.mean(values)
+    # A tree that refers to one of these learns from the worst year that the mean hides it.
+    yearly = replace(top, worst_year=None).yearly() if top.period else np.inf
+    ageing = (top.worst_year or 0) > 1.01 * yearly and np.isfinite(sample.compared).all()
+    result = partial(study.result, period=top.period)
+    mean, worst = spread.mean(sample.values), float(sample.compared.mean()) if ageing else None
     title = _("Mean of {system} over its uncertain inputs", system=name)
-    yield study.result(
-        "mean", kind, mean.value, title, interval=_sampling(mean, most), period=period
-    )
+    yield result("mean", kind, mean.value, title, interval=_sampling(mean, most), worst_year=worst)
     found = {}
     for measure, (share, wording) in _PERCENTILES.items():
         own = found[measure] = spread.percentile(ascending, share)
         title, interval = _(wording, system=name), _sampling(own, most)
-        yield study.result(measure, kind, own.value, title, interval=interval, period=period)
+        year = float(np.quantile(sample.compared, share)) if ageing else None
+        yield result(measure, kind, own.value, title, interval=interval, worst_year=year)
     interval = Interval(found["p05"].value, found["p95"].value, "percentiles", 0.9)
     title = _("Mean of {system}, with the range of its uncertainty", system=name)
-    yield study.result(
-        "range", kind, mean.value, title, interval=interval, period=period, listed=False
+    yield result(
+        "range", kind, mean.value, title, interval=interval, worst_year=worst, listed=False
     )
     if study.wants("mean") and mean.value and mean.relative_error > 0.2:
         text = _(

@@ -146,3 +146,15 @@ def test_any_text_is_refused_or_reads_back_the_same(pieces):
 def test_an_expression_past_the_limits_is_refused(text):
     with pytest.raises(ExpressionError):
         parse(text)
+
+
+@pytest.mark.parametrize(
+    "formula", ["periodic_test(0,001, 720, 720, t)", "mean(0,1; 0,2)", "max(0,01;0,001)"]
+)
+def test_a_decimal_comma_does_not_become_two_arguments(formula):
+    sheets = {
+        "Events": f"ID | Expression\nA | {formula}",
+        "Gates": "ID | Type | Inputs\nT | OR | A",
+    }
+    (message,) = problems(sheets)
+    assert message.startswith("Events!B2: the comma in '0,")

@@ -257,3 +257,10 @@ def test_industrial_trees_through_the_pipeline(shared, name):
     found = values(folder / f"{name}.xml")
     assert found["fault_tree.r1.probability"] == pytest.approx(float(row["probability"]), rel=1e-8)
     assert found["fault_tree.r1.cut_sets"] == int(row["minimal_cut_sets"])
+
+
+def test_a_cardinality_that_always_holds_leaves_no_stray_top_event(tmp_path):
+    always = f"<cardinality min='0' max='1'><or>{ABC}</or></cardinality>"
+    path = write(tmp_path, tree(f"<and><event name='a'/>{always}</and>"))
+    (risk,) = declarisk.evaluate(declarisk.load(path)).risks
+    assert (risk.id, risk.value) == ("fault_tree.top.probability", pytest.approx(0.1))

@@ -214,3 +214,16 @@ def test_a_measure_that_adds_tests_is_compared_with_the_risk_before_it():
     )
     assert effect.amount_before == pytest.approx(1e-6, rel=2e-3)
     assert effect.amount_after == pytest.approx(1e-6 / 12, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("first", "years", "warns"),
+    [("6 months", 1, True), ("6 months", 2, False), ("0 h", 1, False), ("3 years", 2, True)],
+)
+def test_a_first_test_can_keep_the_whole_interval_out_of_the_mission(first, years, warns):
+    sheets = {
+        "Events": f"ID | Failure rate | Test interval | First test\nV | 0.01 /year | 1 year | {first}",
+        "Gates": "ID | Type | Inputs | Role\nTRIP | OR | V | protective function",
+    }
+    warnings = assess(sheets, {"mission_time": years * YEAR}).warnings
+    assert any("whole test interval" in warning for warning in warnings) == warns

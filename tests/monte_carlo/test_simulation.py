@@ -308,3 +308,14 @@ def test_a_tree_with_no_exact_solution_is_still_simulated():
     assert found["monte_carlo.TOP.probability"].value == near(exact, 0.02)
     assert any("is not propagated" in text for text in found.warnings)
     assert not any("disagree" in text for text in found.warnings)
+
+
+def test_a_structure_gets_the_warnings_and_the_sil_of_a_gate():
+    assessment = assess(
+        {
+            "Events": "ID | Failure rate | Test interval\nA | 0.01 /year | 5 years",
+            "Structures": "ID | Type | Elements | Role\nS | series | A | protective function",
+        }
+    )
+    assert assessment["monte_carlo.S.sil"].value == 2  # λT/2 = 0.005
+    assert any("whole test interval" in warning for warning in assessment.warnings)

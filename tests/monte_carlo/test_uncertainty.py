@@ -170,3 +170,31 @@ def test_intervals_of_a_sample_cover_as_often_as_they_say():
         found = [spread.mean(values), *(spread.percentile(values, x) for x in (0.05, 0.95))]
         covered.append([own.covers(exact) for own, exact in zip(found, truth, strict=True)])
     assert np.mean(covered, axis=0) == pytest.approx([0.955] * 3, abs=0.025)
+
+
+def test_an_inner_gate_that_is_simulated_gets_no_class():
+    sheets = one(0.01) | {"Gates": "ID | Type | Inputs\nTOP | OR | G\nG | OR | A"}
+    settings = {"criteria": "ua-627", "monte_carlo.systems": "G", "monte_carlo.samples": 200}
+    results = assess(sheets, settings).results
+    assert {"monte_carlo.G.probability", "monte_carlo.TOP.chance_unacceptable"} <= set(results)
+    assert "monte_carlo.G.chance_unacceptable" not in results
+
+
+def test_a_reference_to_the_range_warns_of_the_worst_year_and_of_shared_events():
+    sheets = {
+        "Events": """ID | Probability | Law | Scale | Shape | Distribution | Error factor
+            W | | Weibull | 200 years | 4 | lognormal | 1.2
+            A | @monte_carlo.S.range""",
+        "Gates": "ID | Type | Inputs | Role\nS | OR | W | part\nTOP | AND | A, W",
+    }
+    said = " ".join(
+        assess(sheets, {"mission_time": "20 years", "monte_carlo.samples": 200}).warnings
+    )
+    assert "without its worst year" in said
+    assert "Shared: W." in said
+
+
+def test_negative_draws_of_units_in_parallel_are_counted():
+    events = "ID | Expression | Units in parallel\nA | normal(0.01, 0.01) | 2"
+    warnings = assess({"Events": events, "Gates": ONE_GATE}).warnings
+    assert any("fell outside 0 to 1" in warning for warning in warnings)

@@ -152,7 +152,10 @@ class _Sheets:
                 parts = [made("VOTE", inputs, least)] if least else []
                 if most < len(inputs):
                     parts.append(made("NOT", [made("VOTE", inputs, most + 1)]))
-                return "AND", parts or [self.constant(True, element)], None
+                if not parts:
+                    # The inputs stay in, or the gates among them would become top events.
+                    return "OR", [self.constant(True, element), *inputs], None
+                return "AND", parts, None
         return tag.upper(), inputs, None
 
     def input(self, element: Element, gate: Definition) -> str:
