@@ -75,3 +75,17 @@ def test_a_tall_tree_goes_on_over_several_figures_with_every_sequence():
         figure.draw(axes)
     ends = [text.get_text() for text in axes.texts if text.get_text()[1:].isdigit()]
     assert sorted(ends) == sorted(f"{letter}{at}" for letter in "bS" for at in range(32))
+
+
+def test_names_in_wide_capitals_do_not_run_over_the_frequencies():
+    name = "Ш" * 200
+    found = assess(
+        {
+            "Initiating events": "ID | Frequency | Leads to\nI | 1 | fork",
+            "Branches": f"Branch | Barrier | Probability | Leads to\nx | fork | 1 | {name}",
+            "Scenarios": f"ID\n{name}",
+        }
+    )
+    [label] = [t.get_text() for t in drawn(found, "Event tree")[1].texts if "Ш" in t.get_text()]
+    column, letter = 49, 7 * 25.4 / 72  # mm; this letter is about one em wide
+    assert max(map(len, label.splitlines())) * letter < column

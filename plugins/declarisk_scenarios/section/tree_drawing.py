@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from declarisk import Block, Bullets, Figure, Paragraph, format_number, translator
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
 _ = translator(__name__)
 # In millimetres.
 WIDTH, START, SCENARIO, FREQUENCY, HEADER, ROW, LETTER = 170.0, 24.0, 28.0, 19.0, 12.0, 9.0, 1.36
-NUMBER, CAPITALS = 14.0, 1.25
+NUMBER = 14.0
+BOLD, CAPITAL, WIDE_CAPITAL = 1.1, 1.25, 1.75  # as multiples of LETTER
 MOST_ROWS, MOST_NAMED_COLUMNS, MOST_COLUMNS, MOST_FIGURES = 22, 7, 24, 12
 
 
@@ -126,7 +128,8 @@ def _limbs(
 
 
 def _fit(text: str, width: float, lines: int = 1) -> str:
-    letters = max(int((width - 1.5) / LETTER), 2)
+    widths = [WIDE_CAPITAL if c in "MWЖМФШЩЮ" else CAPITAL if c.isupper() else 1 for c in text]
+    letters = max(int((width - 1.5) / (LETTER * fmean(widths or [1]))), 2)
     wrapped = textwrap.wrap(text, letters) if lines > 1 else [text]
     kept = wrapped[:lines]
     if kept and (len(wrapped) > lines or len(kept[-1]) > letters):
@@ -168,7 +171,7 @@ def _draw(drawing: Drawing, rows: range, axes: Axes) -> None:
     lines = []
     if not rows.start:
         lines.append([(0.5, y(0)), (START, y(0))])
-        write(1, y(0) - 2, _fit(drawing.paths[0].initiator.id, START / CAPITALS), weight="bold")
+        write(1, y(0) - 2, _fit(drawing.paths[0].initiator.id, START / BOLD), weight="bold")
         write(1, y(0) + 2.2, format_number(sum(drawing.frequencies)), color="0.3")
     for limb in drawing.limbs:
         if limb.row < rows.start or limb.parent_row >= rows.stop:
@@ -188,5 +191,5 @@ def _draw(drawing: Drawing, rows: range, axes: Axes) -> None:
     for row in rows:
         name = drawing.paths[row].scenario
         title = _fit(drawing.titles[name], room / 1.1, 2)
-        write(end + 1.2, y(row), _fit(name, room / CAPITALS, 2) if title.endswith("…") else title)
+        write(end + 1.2, y(row), _fit(name, room / 1.1, 2) if title.endswith("…") else title)
         write(WIDTH - 1, y(row), format_number(drawing.frequencies[row]), ha="right")
