@@ -11,14 +11,14 @@ import numpy as np
 
 from declarisk_markov.causes import Cause
 from declarisk_markov.chain import split_by_phases
-from declarisk_markov.graph import StateGraph, explore
-from declarisk_markov.long_run import mean_life, unavailability
-from declarisk_markov.measures import (
+from declarisk_markov.estimates import (
     Estimate,
     Takeover,
     Timeline,
     changes_of_leader,
 )
+from declarisk_markov.graph import StateGraph, explore
+from declarisk_markov.long_run import mean_life, unavailability
 from declarisk_markov.mission import Mission, NoAnswerError, cross_checked, solve_mission, system_of
 from declarisk_markov.model import Floats, Model, TooLargeError
 from declarisk_markov.phases import Ages, fit_within

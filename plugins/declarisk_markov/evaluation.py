@@ -23,7 +23,7 @@ from declarisk import (
 )
 from declarisk_markov import notes, section
 from declarisk_markov.analysis import Analysis, analyse
-from declarisk_markov.measures import Estimate
+from declarisk_markov.estimates import Estimate
 from declarisk_markov.mission import NoAnswerError
 from declarisk_markov.model import TooLargeError
 from declarisk_markov.refinement import Options

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from declarisk_markov.measures import (
+from declarisk_markov.estimates import (
     Estimate,
     averaging_nodes,
 )

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from declarisk_markov.measures import (
+from declarisk_markov.estimates import (
     Basis,
     Curve,
     Estimate,

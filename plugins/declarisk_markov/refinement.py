@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 
 from declarisk_markov.chain import Chain, make_chain, split_by_phases
+from declarisk_markov.estimates import Curve
 from declarisk_markov.graph import StateGraph, explore
-from declarisk_markov.measures import Curve
 from declarisk_markov.model import Floats, Model, TooLargeError
 from declarisk_markov.modules import Combination, combine, decompose, modules_of
 from declarisk_markov.phases import LAST_HAZARD, Ages, Coxian, fit_hazard, fit_moments, fit_within

@@ -11,7 +11,7 @@ import numpy as np
 from declarisk_markov.analysis import Analysis, Causes
 from declarisk_markov.causes import Cause
 from declarisk_markov.chain import Chain, make_chain
-from declarisk_markov.measures import Curve, Estimate, Timeline, averaging_nodes
+from declarisk_markov.estimates import Curve, Estimate, Timeline, averaging_nodes
 from declarisk_markov.mission import mission_figures, mission_of
 from declarisk_markov.model import Flags, Floats, Indices, TooLargeError
 from declarisk_markov.refinement import Options, Refined, Round

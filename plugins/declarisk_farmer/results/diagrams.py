@@ -26,7 +26,7 @@ from declarisk import (
 )
 from declarisk_farmer import curves
 from declarisk_farmer.curves import Accidents, Array, Curve
-from declarisk_farmer.measures import DEATHS, LOSS, Measure
+from declarisk_farmer.damage import DEATHS, LOSS, Measure
 from declarisk_farmer.results import matrix, trend
 from declarisk_farmer.section import diagrams as section
 from declarisk_farmer.section.diagrams import Diagram

@@ -9,7 +9,7 @@ import numpy as np
 
 from declarisk import Interval, Judgement, Kind, Output, Result, Study, translator
 from declarisk_farmer.curves import Accidents, Array
-from declarisk_farmer.measures import Measure
+from declarisk_farmer.damage import Measure
 from declarisk_farmer.section import matrix as section
 
 _ = translator(__name__)

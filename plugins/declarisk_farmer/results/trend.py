@@ -9,7 +9,7 @@ import numpy as np
 
 from declarisk import YEAR, Caveat, Kind, Output, Study, translator
 from declarisk_farmer import kinetics
-from declarisk_farmer.measures import DEATHS, LOSS
+from declarisk_farmer.damage import DEATHS, LOSS
 from declarisk_farmer.section import trend as section
 from declarisk_farmer.sheets import SLOPE_RISE, Record
 

@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from declarisk import YEAR
 from declarisk_markov.causes import Cause
 from declarisk_markov.model import Floats
 
-YEAR = 8760.0
 POINTS = 100
 # A year that the system is less likely than this to reach is not a candidate for the worst.
 LEAST_SURVIVAL = 1e-3
