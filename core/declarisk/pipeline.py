@@ -7,7 +7,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from declarisk.criteria.sheet import criteria_of, unused_patterns
+from declarisk.criteria.sheet import criteria_of, untested_limits, unused_patterns
 from declarisk.language import writing_in
 from declarisk.measures.comparison import compare, variants_of
 from declarisk.problems import InputError, Place, Problem, did_you_mean
@@ -38,7 +38,8 @@ def load(
     """
     overrides = {key: str(value) for key, value in (settings or {}).items()}
     paths = [Path(name) for name in (path, *more)]
-    project, problems = read_project(paths, overrides, registry_with(plugins))
+    extra = [plugins] if isinstance(plugins, str | Path) else plugins
+    project, problems = read_project(paths, overrides, registry_with(extra))
     refuse_unsound(project, problems)
     return project
 
@@ -52,7 +53,8 @@ def evaluate(project: Project, *, workers: int = 1, progress: Progress | None = 
         if problems := list(unused_patterns(criteria, list(assessment.results))):
             raise InputError(*problems)
         options = [compare(evaluator, assessment, variant) for variant in variants_of(project)]
-    return replace(assessment, options=options)
+        untested = list(untested_limits(criteria, assessment.results.values()))
+    return replace(assessment, options=options, notes=[*assessment.notes, *untested])
 
 
 def report(assessment: Assessment, path: File, *more: File) -> None:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from declarisk.criteria.sheet import criteria_of
 from declarisk.language import writing_in
 from declarisk.measures.comparison import variants_of
-from declarisk.problems import InputError, Place, Problem
+from declarisk.problems import InputError, Place, PluginError, Problem
 from declarisk.project.project import Project
 from declarisk.project.settings import LANGUAGE
 from declarisk.reporting.branding import colour_of, own_css
@@ -26,14 +27,17 @@ def refuse_unsound(project: Project, known: Sequence[Problem]) -> None:
             what = "there is nothing to assess: no method's sheet has a row"
             remedy = "fill one in, or start from 'declarisk new FILE --sample water_heaters'"
             raise InputError(Problem(Place(project.name), what, remedy))
-        variants_of(project)
     except InputError as error:
         problems += error.problems
-    for check in (criteria_of, colour_of, _check_form):
+    for check in (partial(variants_of, sound=not problems), criteria_of, colour_of, _check_form):
         try:
             check(project)
         except InputError as error:
             problems += error.problems
+        except PluginError:
+            # As in the methods' own checks, rows that are known to be faulty may be to blame.
+            if not problems:
+                raise
     if problems:
         sheets = {(grid.file, grid.name): at for at, grid in enumerate(project.grids)}
         raise InputError(*sorted(problems, key=lambda problem: _order(problem.place, sheets)))

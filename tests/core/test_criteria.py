@@ -214,3 +214,15 @@ def test_faulty_own_criteria(problems, rows, message):
 def test_an_unknown_set_is_refused(problems):
     [problem] = problems(one(1e-5) | {"Project": "Setting | Value\ncriteria | ua-672"})
     assert problem == "Project!B2: there is no criteria set 'ua-672'; did you mean 'ua-627'?"
+
+
+def test_an_own_limit_that_nothing_was_held_against_is_named(assess):
+    criteria = OWN_BANDS + "\nlocation risk | acceptable | 1e-6\nlocation risk | unacceptable"
+    [warning] = assess(one(1e-9) | {"Criteria": criteria}).warnings
+    assert warning.startswith("Criteria!A5: the limits for 'location risk' were not tested")
+
+
+@pytest.mark.parametrize(("typed", "doubted"), [("30", True), ("30 h", False), ("8760", False)])
+def test_a_short_bare_mission_time_is_doubted(assess, typed, doubted):
+    warnings = assess(one(1e-9) | {"Project": f"Setting | Value\nmission_time | {typed}"}).warnings
+    assert any("read as 30 hours" in warning for warning in warnings) == doubted

@@ -60,7 +60,7 @@ def test_a_measure_can_change_the_mission_time(assess):
             "D2: the sheet Steps has no column 'Fials'; did you mean 'Fails'?",
         ),
         ("M | set | A | Fails | 2", "E2: the probability 2 is above 1"),
-        ("M | multiply | A | Fails | 200", "E2: the probability 2 is above 1"),
+        ("M | multiply | A | Fails | 200", "E2: Steps!C2 times this factor: the probability 2 is"),
         ("M | multiply | B | Frequency | 2", "E2: Steps!B3 and the factor must both be typed"),
         ("M | swap type | A | | god", "E2: the Catalogue has no type 'god'; did you mean 'good'?"),
         ("M | add redundancy | A", "B2: no method can add a redundant unit"),
@@ -76,3 +76,26 @@ def test_a_faulty_measure_names_its_cell(problems, rows, message):
 def test_too_many_measures_are_refused_before_any_is_applied(problems):
     [problem] = problems(sheets("\n".join(f"M{n} | set | A | Fails | 0.1" for n in range(201))))
     assert problem.startswith("Measures!A202: there are 201 measures, above the limit of 200")
+
+
+def test_a_measure_is_checked_even_while_the_project_is_faulty(problems):
+    faulty = sheets("M | set | A | Fials | 0.1") | {"Steps": "ID | Frequency | Fails\nA | 1 | 5"}
+    assert [problem.partition(":")[0] for problem in problems(faulty)] == [
+        "Steps!C2",
+        "Measures!D2",
+    ]
+
+
+def test_a_measure_changes_every_row_of_a_sheet_without_ids(assess):
+    given = "ID | Value | Risk\nX | 1e-3 | societal risk"
+    corners = "Of | N | F\nX | 1 | 1e-3\nX | 10 | 1e-4"
+    measure = HEADER + "M | multiply | X | F | 0.5"
+    [option] = assess({"Given": given, "Corners": corners, "Measures": measure}).options
+    assert option.after["typed.X.value"].curve == ((1, 5e-4), (10, 5e-5))
+
+
+def test_frequencies_at_two_severities_are_not_subtracted(assess):
+    given = "ID | Value | Risk | Severity\nX | 1e-5 | scenario by deaths | 10"
+    measure = HEADER + "M | set | X | Severity | 1 | 5\nM | multiply | X | Value | 2"
+    [effect] = assess({"Given": given, "Measures": measure}).options[0].effects
+    assert (effect.removed, effect.removed_per_cost) == (None, None)

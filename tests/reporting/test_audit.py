@@ -101,3 +101,20 @@ def test_diff_shows_inputs_results_and_classes(report, workbook):
 def test_diff_of_a_report_and_its_own_results_file_is_empty(report):
     output = command("diff", report, report.with_suffix(".json")).output
     assert output == "Inputs: no change.\nResults: no change.\nClasses: no change.\n"
+
+
+def test_a_report_is_not_called_false_for_want_of_its_plugin(report, tmp_path):
+    lacking = altered(
+        report, tmp_path / "x.pdf", lambda r, a: r["versions"].update({"plugin acme": "1"})
+    )
+    outcome = command("verify", lacking)
+    assert outcome.exit_code == 2
+    assert "made with the plugin 'acme'" in outcome.output
+
+
+def test_a_converted_project_does_not_differ(workbook, tmp_path):
+    path = workbook(
+        {"Measures": "Measure | Action | Target | Column | Value\nM | set | A | Number | 2"}
+    )
+    assert command("convert", path, tmp_path / "folder").exit_code == 0
+    assert "Inputs: no change." in command("diff", path, tmp_path / "folder").output

@@ -157,3 +157,11 @@ def test_without_criteria_the_report_says_how_to_choose(assessed):
     banner, reasons, *_ = blocks(assessed(criteria=None), "Summary")
     assert banner.text == "Verdict: not classified"
     assert "ua-627" in reasons.text
+
+
+def test_the_target_satisfies_every_set(assessed):
+    own = """Applies to | Class | Up to
+        accident frequency | acceptable | 1e-7
+        accident frequency | conditional"""
+    advice = blocks(assessed({"Criteria": own}), "Summary")[-1].items[0]
+    assert advice.replace("\u00a0", " ") == "Result 1 must fall below 1 × 10⁻⁷ /year."

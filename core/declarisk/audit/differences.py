@@ -6,11 +6,15 @@ import difflib
 import hashlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from declarisk.audit.revision import Record
+from declarisk.project.cells import Untyped
+from declarisk.project.notation import CellError
 from declarisk.project.project import Project
-from declarisk.project.rows import Row, plain_cell
+from declarisk.project.quantities import number_and_unit
+from declarisk.project.rows import Column, Row, plain_cell
 from declarisk.project.settings import SettingRow
 from declarisk.reporting.wording import shortened
 
@@ -102,7 +106,15 @@ def input_changes(old: Project, new: Project) -> Iterator[str]:
 
 
 def _cells(row: Row) -> tuple[Any, ...]:
-    return tuple(plain_cell(row, column) for column in row.sheet.columns.values())
+    return tuple(_meaning(row, column) for column in row.sheet.columns.values())
+
+
+def _meaning(row: Row, column: Column) -> Any:
+    if isinstance(cell := getattr(row, column.name), Untyped):
+        with suppress(CellError):
+            number, unit = number_and_unit(cell.value, cell.context)
+            return number / 100 if unit == "%" else f"{number:.15g} {unit}" if unit else number
+    return plain_cell(row, column)
 
 
 def _pairs(old: Sequence[Row], new: Sequence[Row]) -> Iterator[tuple[Row | None, Row | None]]:

@@ -16,6 +16,7 @@ from declarisk.pipeline import evaluate, load
 from declarisk.problems import InputError, Place, Problem
 from declarisk.project.grid import Files
 from declarisk.project.project import Project
+from declarisk.registry import registry_with
 from declarisk.results.results_file import ATTACHED_AS, FORMAT, results_record
 
 Record = dict[str, Any]
@@ -105,6 +106,15 @@ def altered_inputs(record: Record, attached: Mapping[str, bytes]) -> list[str]:
 def attached_project(
     path: Path, record: Record, attached: Mapping[str, bytes], plugins: Sequence[object]
 ) -> Project:
+    registry = registry_with(plugins)
+    used = [
+        name.removeprefix("plugin ") for name in record["versions"] if name.startswith("plugin ")
+    ]
+    if absent := [name for name in used if name not in registry.plugins]:
+        what = f"the report was made with the plugin '{absent[0]}', which is not here"
+        raise InputError(
+            Problem(Place(str(path)), what, "install it, or give its file with --plugin")
+        )
     with tempfile.TemporaryDirectory() as folder:
         for name in record["input"]["sha256"]:
             parts = PurePosixPath(name).parts

@@ -20,7 +20,7 @@ def checked_request(
     wanted = tuple(dict.fromkeys(filter(None, names)))
     if problems := [
         *_format_problems(wanted, registry),
-        *_folder_problems(folder),
+        *_folder_problems(folder, registry),
         *(_setting_problems(settings, registry) if settings else ()),
     ]:
         raise InputError(*problems)
@@ -38,10 +38,13 @@ def _format_problems(formats: tuple[str, ...], registry: Registry) -> Iterator[P
             yield Problem(place, what, did_you_mean(name, registry.renderers))
 
 
-def _folder_problems(folder: Path) -> Iterator[Problem]:
+def _folder_problems(folder: Path, registry: Registry) -> Iterator[Problem]:
     nearest = next((path for path in (folder, *folder.parents) if path.exists()), None)
     if nearest is None or not nearest.is_dir():
         yield Problem(Place(str(nearest or folder)), "this is not a folder", "give -o a folder")
+    elif nearest != folder and folder.suffix.lower().removeprefix(".") in registry.renderers:
+        remedy = "give it a folder; the files are named for the input"
+        yield Problem(Place(str(folder)), "-o does not take the name of a file", remedy)
     elif not os.access(nearest, os.W_OK):
         yield Problem(Place(str(nearest)), "this folder is protected", "give -o another one")
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from declarisk.results.assessment import Assessment
 
 MOST_PROBLEMS = 200
-MOST_RESULTS = 20
+MOST_RESULTS = 12
 STYLES = {"acceptable": "green", "conditional": "yellow", "unacceptable": "bold red"}
 
 
@@ -44,7 +44,13 @@ def print_verdict(assessment: Assessment) -> None:
     from rich.text import Text
 
     from declarisk.language import writing_in
-    from declarisk.reporting.wording import class_text, interval_text, value_text
+    from declarisk.reporting.wording import (
+        basis_text,
+        class_text,
+        compared_text,
+        interval_text,
+        value_text,
+    )
 
     shown = assessment.risks or list(assessment.results.values())
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
@@ -53,15 +59,19 @@ def print_verdict(assessment: Assessment) -> None:
     with writing_in("en", assessment.criteria.limits):
         for result in shown[:MOST_RESULTS]:
             judgement = assessment.judgements.get(result.id)
-            value = "\n".join(filter(None, [value_text(result), interval_text(result)]))
+            lines = [value_text(result), interval_text(result)]
+            if judgement is not None:
+                lines = [compared_text(result, judgement), basis_text(result, judgement)]
             style = STYLES[judgement.level] if judgement else ""
-            table.add_row(Text(result.id), Text(value), Text(class_text(judgement), style))
+            name = Text(result.title).append(f"\n{result.id}", "dim")
+            value = Text("\n".join(filter(None, lines)))
+            table.add_row(name, value, Text(class_text(judgement), style))
         verdict = assessment.verdict
         line = Text("Verdict: ").append(class_text(verdict), STYLES.get(verdict.level or "", ""))
     console = Console(width=None if sys.stdout.isatty() else 140, highlight=False)
     console.print(table)
     if len(shown) > MOST_RESULTS:
-        console.print(f"and {len(shown) - MOST_RESULTS} more")
+        console.print(f"and {len(shown) - MOST_RESULTS} more, in the report")
     if verdict.criteria:
         line.append(f" (criteria: {verdict.criteria})")
     else:

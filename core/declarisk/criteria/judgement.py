@@ -127,13 +127,16 @@ class Criteria:
 
     def judge(self, result: Result, extremes: Sequence[Result] = ()) -> Judgement | None:
         """The class of a result, which might also be any of `extremes`; None without a limit."""
-        judgements = [
+        judgements = self.by_each_set(result, extremes)
+        return min(judgements, key=lambda j: (-j.level.rank, j.undecided, j.order), default=None)
+
+    def by_each_set(self, result: Result, extremes: Sequence[Result] = ()) -> list[Judgement]:
+        return [
             _merged([_judge(form, criteria_set, scale) for form in (result, *extremes)])
             for criteria_set in self.sets
             for scale in criteria_set.scales
             if scale.applies_to is result.risk or matches(scale, result.id)
         ]
-        return min(judgements, key=lambda j: (-j.level.rank, j.undecided, j.order), default=None)
 
 
 def matches(scale: Scale, result_id: str) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from declarisk.criteria.judgement import Criteria, matches
 from declarisk.criteria.sets import Band, CriteriaSet, Level, Scale, ascending, read_set
-from declarisk.language import CORE, N_
+from declarisk.language import CORE, N_, translator
 from declarisk.problems import InputError, Problem, did_you_mean
 from declarisk.project.cells import Choice, Deferred, Text, Untyped, YesNo
 from declarisk.project.names import Names
@@ -19,9 +19,11 @@ from declarisk.project.quantities import Quantity, number_and_unit
 from declarisk.project.rows import Row, column
 from declarisk.project.settings import CRITERIA
 from declarisk.registry import blaming
-from declarisk.results.result import Risk
+from declarisk.results.notes import Caveat
+from declarisk.results.result import Result, Risk
 from declarisk.units import Kind
 
+_ = translator(__name__)
 OWN = "own"
 RISK_NAMES = Names((risk, str(risk), (), CORE) for risk in Risk)
 
@@ -107,6 +109,18 @@ def unused_patterns(criteria: Criteria, result_ids: Sequence[str]) -> Iterator[P
             yield Problem(scale.place, f"no result is called '{pattern}'", remedy)
 
 
+def untested_limits(criteria: Criteria, results: Iterable[Result]) -> Iterator[Caveat]:
+    measured = {result.risk for result in results}
+    for scale in (scale for s in criteria.sets if s.name == OWN for scale in s.scales):
+        if isinstance(scale.applies_to, Risk) and scale.applies_to not in measured:
+            text = _(
+                "{cell}: the limits for '{risk}' were not tested, as no result is of that kind.",
+                cell=scale.place.within_file,
+                risk=_(scale.applies_to),
+            )
+            yield Caveat(text)
+
+
 def _own_set(rows: Sequence[CriterionRow], problems: list[Problem]) -> CriteriaSet:
     groups: dict[Risk | str, list[CriterionRow]] = defaultdict(list)
     for row in rows:
@@ -136,7 +150,9 @@ def _scale(subject: Risk | str, rows: Sequence[CriterionRow], problems: list[Pro
         if row.upper is not None:
             kinds.add(kind)
         severity = row.severity if row.severity is not None else 1.0
-        name = row.name or row.level
+        name = row.name or (
+            "conditionally acceptable" if row.level == Level.CONDITIONAL else row.level
+        )
         bands.append(
             (row, Band(Level(row.level), name, upper, row.inclusive, severity, row.slope or 0))
         )
@@ -150,7 +166,7 @@ def _scale(subject: Risk | str, rows: Sequence[CriterionRow], problems: list[Pro
         columns[band.severity if risk and risk.is_matrix else 0].append((row, band))
     for members in columns.values():
         problems += _coverage_problems(members, subject)
-    ordered = ascending([band for _, band in bands], subject)
+    ordered = ascending([band for _row, band in bands], subject)
     return Scale(subject, ordered, next(iter(kinds), None), rows[0].at("applies_to"))
 
 

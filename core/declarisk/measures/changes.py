@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -34,7 +35,8 @@ def applied(project: Project, steps: Sequence[MeasureRow]) -> Project:
                 project = _with_setting(project, step)
                 continue
             for name in Links().parse(step.target, Context()):
-                project = _changed(project, step, _target_row(project, step, name))
+                for row in _target_rows(project, step, name):
+                    project = _changed(project, step, row)
         except CellError as error:
             raise InputError(step.problem("value", error.what, error.remedy)) from None
     return project
@@ -61,12 +63,13 @@ def _with_setting(project: Project, step: MeasureRow) -> Project:
     return replace(project, settings={**project.settings, setting.key: given})
 
 
-def _name_of(row: Row) -> str:
-    first = getattr(row, next(iter(row.sheet.columns)))
-    return row.key or (first if isinstance(first, str) else "")
+def _names_of(row: Row) -> tuple[str, ...]:
+    first = row.key or getattr(row, next(iter(row.sheet.columns)))
+    return first if isinstance(first, tuple) else (first,) if isinstance(first, str) else ()
 
 
-def _target_row(project: Project, step: MeasureRow, name: str) -> Row:
+def _target_rows(project: Project, step: MeasureRow, name: str) -> list[Row]:
+    """The row of that ID or, on a sheet without IDs, all that have it in their first column."""
     sheets = [row_type for row_type in project.tables if row_type not in core_sheets()]
     if step.target_sheet:
         named = project.registry.sheets.find(step.target_sheet)
@@ -76,20 +79,20 @@ def _target_row(project: Project, step: MeasureRow, name: str) -> Row:
             raise InputError(step.problem("target_sheet", what, remedy))
         sheets = [named]
     rows = [row for row_type in sheets for row in project.rows(row_type)]
-    found = [row for row in rows if _name_of(row) == name]
+    found = [row for row in rows if name in _names_of(row)]
     if len(found) > 1 and step.target_column:
         found = [r for r in found if header_names(r.sheet).find(step.target_column)] or found
     if len(found) > 1 and not step.target_column:
         found = [row for row in found if row.key] or found
     if not found:
-        remedy = did_you_mean(name, map(_name_of, rows), "give the ID of a row")
-        raise InputError(step.problem("target", f"no row has the ID '{name}'", remedy))
-    if len(found) > 1:
-        what = (
-            f"'{name}' stands at both {found[0].at().within_file} and {found[1].at().within_file}"
+        remedy = did_you_mean(
+            name, (n for row in rows for n in _names_of(row)), "give the ID of a row"
         )
-        raise InputError(step.problem("target", what, "name the sheet, and a row that is unique"))
-    return found[0]
+        raise InputError(step.problem("target", f"no row has the ID '{name}'", remedy))
+    if other := next((row for row in found if type(row) is not type(found[0])), None):
+        what = f"'{name}' stands at both {found[0].at().within_file} and {other.at().within_file}"
+        raise InputError(step.problem("target", what, "name the sheet"))
+    return found
 
 
 def _changed(project: Project, step: MeasureRow, row: Row) -> Project:
@@ -134,11 +137,22 @@ def _read(row: Row, column: Column, cell: Untyped) -> Any:
 
 def _multiplied(row: Row, column: Column, cell: Untyped) -> float:
     old, factor = getattr(row, column.name), Quantity(at_least=0).parse(cell.value, cell.context)
-    typed = old is not None and not isinstance(old, Reference) and not isinstance(factor, Reference)
-    if not typed or not isinstance(column.type, Quantity):
-        what = f"{row.at(column.name).within_file} and the factor must both be typed quantities"
-        raise CellError(what, "use the action 'set'")
-    return column.type.within_limits(old * factor)
+    place = row.at(column.name).within_file
+    if old is None:
+        raise CellError(
+            f"'{column.header}' is empty at {place}", "name the column that has the value"
+        )
+    referred = isinstance(old, Reference) or isinstance(factor, Reference)
+    if referred or not isinstance(column.type, Quantity):
+        raise CellError(
+            f"{place} and the factor must both be typed quantities", "use the action 'set'"
+        )
+    if math.isnan(old):
+        return math.nan  # The cell is faulty, and is named as such already.
+    try:
+        return column.type.within_limits(old * factor)
+    except CellError as error:
+        raise CellError(f"{place} times this factor: {error.what}", "give another factor") from None
 
 
 def _catalogue_values(project: Project, step: MeasureRow, row: Row, name: str) -> dict[str, Any]:

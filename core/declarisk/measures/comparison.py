@@ -61,7 +61,14 @@ class Effect:
         return result.yearly() if self.yearly else result.value
 
     @property
-    def removed(self) -> float:
+    def changes_class(self) -> bool:
+        return (self.before and self.before.level) != (self.after and self.after.level)
+
+    @property
+    def removed(self) -> float | None:
+        """None for a scenario that moves to another severity: its frequencies do not compare."""
+        if self.original.severity != self.result.severity:
+            return None
         if self.amount_before == self.amount_after:
             return 0.0
         falling = self.after is not None and not self.after.rising
@@ -69,7 +76,7 @@ class Effect:
 
     @property
     def removed_per_cost(self) -> float | None:
-        return self.removed / self.cost if self.cost else None
+        return self.removed / self.cost if self.cost and self.removed is not None else None
 
 
 @dataclass(frozen=True)
@@ -84,8 +91,8 @@ class Option:
     new_warnings: Sequence[str]
 
 
-def variants_of(project: Project) -> list[Variant]:
-    """Each measure applied and checked. Raises `InputError`."""
+def variants_of(project: Project, sound: bool = True) -> list[Variant]:
+    """Each measure applied and, if the project itself is sound, checked. Raises `InputError`."""
     measures: dict[str, list[MeasureRow]] = defaultdict(list)
     for row in project.rows(MeasureRow):
         measures[row.measure].append(row)
@@ -98,6 +105,8 @@ def variants_of(project: Project) -> list[Variant]:
     for steps in measures.values():
         try:
             changed = applied(project, steps)
+            if not sound:
+                continue
             with _blaming_measure(steps):
                 tasks = checked_plan(changed, list(broken_links(changed.tables, {}, ())))
             variants.append(Variant(steps, changed, tasks))

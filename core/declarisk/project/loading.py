@@ -20,7 +20,14 @@ from declarisk.project.links import broken_links, duplicate_keys, split_names
 from declarisk.project.names import Names, names_notes
 from declarisk.project.project import Project
 from declarisk.project.rows import Row
-from declarisk.project.settings import INCLUDE, LANGUAGE, Given, SettingRow, read_settings
+from declarisk.project.settings import (
+    INCLUDE,
+    LANGUAGE,
+    Given,
+    SettingRow,
+    doubtful_mission_time,
+    read_settings,
+)
 from declarisk.project.surroundings import contexts_of, with_pictures
 from declarisk.registry import Registry, blaming
 from declarisk.results.notes import Caveat, Note
@@ -44,6 +51,7 @@ def read_project(
         rows = cast(list[SettingRow], loading.tables[SettingRow])
         context = Context(language=loading.language, files=files)
         settings, problems = read_settings(rows, overrides, registry.settings, context)
+        loading.notes += doubtful_mission_time(rows, registry.settings, settings)
     if loading.file_problems:
         # Links and methods would only miss what the unread files hold.
         raise InputError(*loading.file_problems, *problems, *loading.problems)

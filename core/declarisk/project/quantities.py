@@ -19,6 +19,7 @@ from declarisk.project.unit_text import (
 from declarisk.units import EXAMPLES, AmbiguousUnit, Kind, unit_factor
 
 _ = translator(__name__)
+_RESULT_ID = re.compile(r"[a-z]\w*\..+\.[a-z]\w*")
 
 
 def number_and_unit(value: Value, context: Context) -> tuple[float, str]:
@@ -72,6 +73,8 @@ class Quantity(CellType[float]):
             text = identifier(value).lstrip("'’")
             if text.startswith("@"):
                 return Reference(text[1:].strip())
+        if isinstance(value, str) and _RESULT_ID.fullmatch(value):
+            raise CellError(f"'{value}' is not a number", f"for a reference, write '@{value}'")
         number, unit = number_and_unit(value, context)
         factor = self.factor(unit, context)
         if factor == 0.01:

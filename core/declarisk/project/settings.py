@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
-from declarisk.language import CORE, LOCALES
+from declarisk.language import CORE, LOCALES, translator
 from declarisk.problems import Place, Problem
 from declarisk.project.cells import (
     CellType,
@@ -25,12 +25,15 @@ from declarisk.project.cells import (
 from declarisk.project.grid import Value
 from declarisk.project.names import Names
 from declarisk.project.notation import CellError
-from declarisk.project.quantities import Quantity, Whole
+from declarisk.project.quantities import Quantity, Whole, number_and_unit
 from declarisk.project.rows import Row, column
 from declarisk.project.unit_text import readings
+from declarisk.results.notes import Caveat
 from declarisk.units import YEAR, Kind
 
+_ = translator(__name__)
 T = TypeVar("T")
+_MOST_YEARS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,3 +175,23 @@ def read_settings(
                 what = "only the first 'include' of a project is read"
                 problems.append(Problem(place, what, f"name these files at {first} too"))
     return given, problems
+
+
+def doubtful_mission_time(
+    rows: Iterable[SettingRow], names: SettingNames, given: Mapping[str, Given]
+) -> Iterator[Caveat]:
+    """A bare 30 is hours, but whoever typed it most likely meant years."""
+    mission = given.get(MISSION_TIME.key)
+    for row in rows:
+        if mission is None or row.value is None or row.at("value") != mission.place:
+            continue
+        has_unit = (
+            names.named(row.setting)[1] or number_and_unit(row.value.value, row.value.context)[1]
+        )
+        if mission.value <= _MOST_YEARS and not has_unit:
+            text = _(
+                "{cell}: the mission time is read as {n} hours. If years are meant, write the unit.",
+                cell=mission.place.within_file,
+                n=mission.value,
+            )
+            yield Caveat(text)

@@ -14,6 +14,7 @@ from declarisk.reporting.cells import Stacked
 from declarisk.reporting.inputs import sheet_table
 from declarisk.reporting.wording import with_unit
 from declarisk.results.assessment import Assessment
+from declarisk.results.result import Result
 
 _ = translator(__name__)
 MOST_EFFECTS = 3
@@ -60,29 +61,41 @@ def _change(step: MeasureRow) -> list[Cell]:
 def _effects_table(assessment: Assessment) -> Table:
     rows = []
     for option in assessment.options:
-        changed = [e for e in option.effects if not same_number(e.amount_before, e.amount_after)]
-        # A measure that makes something worse must show it, however low that risk ranks.
-        worse = [effect for effect in changed[MOST_EFFECTS:] if effect.removed < 0]
-        for at, effect in enumerate([*changed[:MOST_EFFECTS], *worse[:MOST_EFFECTS]]):
+        changed = [effect for effect in option.effects if _is_change(effect)]
+        # A change of class, and anything made worse, must show however low that risk ranks.
+        telling = [e for e in changed[MOST_EFFECTS:] if e.changes_class or (e.removed or 0) < 0]
+        for at, effect in enumerate([*changed[:MOST_EFFECTS], *telling]):
             rows.append(["" if at else option.id, *_effect_cells(effect)])
         if not changed:
             rows.append([option.id, _("It changes no risk."), None, None, None, None])
     headers = [_("Measure"), _("Result"), _("Before"), _("After"), _("Class reached")]
     note = _(
-        "For each measure, the highest risks that it changes and any that it raises. The results "
-        "file has them all."
+        "For each measure, the highest risks that it changes, and any that it raises or moves to "
+        "another class. The results file has them all."
     )
     caption = _("Risks before and after each measure")
     return Table(caption, [*headers, _("Risk removed per unit of cost")], rows, note=note)
 
 
+def _is_change(effect: Effect) -> bool:
+    moved = effect.changes_class or effect.removed is None
+    return moved or not same_number(effect.amount_before, effect.amount_after)
+
+
 def _effect_cells(effect: Effect) -> list[Cell]:
-    unit = "/year" if effect.yearly else effect.result.unit
-    at = effect.before.at if effect.before else None
+    def amount(value: float, result: Result) -> Stacked:
+        n = (
+            result.severity
+            if effect.before is None or effect.before.at is None
+            else effect.before.at
+        )
+        unit = "/year" if effect.yearly else result.unit
+        return Stacked(with_unit(value, unit), "" if n is None else _("at N = {n}", n=n))
+
     return [
-        Stacked(effect.result.title, "" if at is None else _("at N = {n}", n=at)),
-        with_unit(effect.amount_before, unit),
-        with_unit(effect.amount_after, unit),
+        effect.result.title,
+        amount(effect.amount_before, effect.original),
+        amount(effect.amount_after, effect.result),
         effect.after or _("not classified"),
         effect.removed_per_cost,
     ]

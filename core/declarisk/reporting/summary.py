@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
+from declarisk.criteria.judgement import Judgement
 from declarisk.criteria.sets import Level
 from declarisk.language import format_percent, translator
 from declarisk.reporting.blocks import (
@@ -31,7 +32,7 @@ from declarisk.reporting.document import Banner, Outline
 from declarisk.reporting.fonts import text_width
 from declarisk.reporting.margins import margins_figure
 from declarisk.reporting.options import cost_text
-from declarisk.reporting.wording import class_text, compared_text, shortened
+from declarisk.reporting.wording import basis_text, class_text, compared_text, shortened
 from declarisk.results.assessment import Assessment
 from declarisk.results.result import Result, Risk
 
@@ -130,22 +131,32 @@ def _remedies(assessment: Assessment, shown: Numbered) -> Iterator[Block]:
     level = assessment.verdict.level
     if level in (None, Level.ACCEPTABLE):
         return
-    needs = []
-    for number, result in shown:
-        judgement = assessment.judgements.get(result.id)
-        if judgement is None or judgement.level is Level.ACCEPTABLE:
+    failing = [
+        (n, r) for n, r in shown if assessment.class_of(r.id) not in (None, Level.ACCEPTABLE)
+    ]
+    needs = [_need(assessment, number, result) for number, result in failing]
+    yield Heading(_("What would make it acceptable"))
+    yield Bullets([*filter(None, [" ".join(needs)]), *_best_measures(assessment)])
+
+
+def _need(assessment: Assessment, number: int, result: Result) -> str:
+    """What the result must reach to be acceptable under every set that has a limit for it."""
+    targets: list[tuple[float, float, Judgement]] = []
+    for judgement in [assessment.judgements[result.id], *assessment.criteria.by_each_set(result)]:
+        if judgement.level is Level.ACCEPTABLE:
             continue
         target = judgement.boundary(Level.ACCEPTABLE)
         if target is None:
-            needs.append(_("Result {n} has no acceptable class under these criteria.", n=number))
-        elif judgement.rising:
-            text = compared_text(result, judgement, target)
-            needs.append(_("Result {n} must fall below {target}.", n=number, target=text))
-        else:
-            text = compared_text(result, judgement, target)
-            needs.append(_("Result {n} must rise above {target}.", n=number, target=text))
-    yield Heading(_("What would make it acceptable"))
-    yield Bullets([*filter(None, [" ".join(needs)]), *_best_measures(assessment)])
+            return _("Result {n} has no acceptable class under these criteria.", n=number)
+        targets.append((target / (abs(judgement.worst) or 1), target, judgement))
+    strictest = min if assessment.judgements[result.id].rising else max
+    _share, target, judgement = strictest(targets, key=lambda entry: entry[0])
+    text = compared_text(result, judgement, target)
+    if judgement.at is not None:
+        text += f" ({basis_text(result, judgement)})"
+    if judgement.rising:
+        return _("Result {n} must fall below {target}.", n=number, target=text)
+    return _("Result {n} must rise above {target}.", n=number, target=text)
 
 
 def _best_measures(assessment: Assessment) -> Iterator[str]:

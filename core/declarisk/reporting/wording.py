@@ -105,7 +105,7 @@ def basis_text(result: Result, judgement: Judgement) -> str:
     """How the compared value follows from the result, and its range."""
     over = {"p": result.value, "period": duration_text(result.period or YEAR)}
     words = {
-        "value": "",
+        "value": "" if result.severity is None else _("at N = {n}", n=result.severity),
         "mission": _("from P = {p} in {period}", **over),
         "worst year": _("worst year; P = {p} in {period}", **over),
         "curve": _("at N = {n}", n=judgement.at),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import io
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -76,9 +77,17 @@ def _sheets(assessment: Assessment) -> Iterator[_Sheet]:
     for section in compose(assessment).sections:
         for item in section.items:
             if isinstance(table := item.block, Table) and item.label:
-                yield _Sheet(item.label.rstrip("."), table.caption, table.headers, table.rows)
+                yield _Sheet(
+                    _tab(item.label, table.caption), table.caption, table.headers, table.rows
+                )
     for number, (name, dataset) in enumerate(assessment.datasets.items(), start=1):
-        yield _Sheet(_("Data {n}", n=str(number)), name, dataset.columns, dataset.rows)
+        yield _Sheet(_tab(f"D{number}", dataset.name), name, dataset.columns, dataset.rows)
+
+
+def _tab(label: str, caption: str) -> str:
+    """Such as "12 Minimal cut sets of A-1", within what Excel allows of a name."""
+    number = label.rstrip(".").rpartition(" ")[2]
+    return re.sub(r"[\[\]:*?/\\'\x00-\x1f]", "", f"{number} {caption}")[:31].rstrip()
 
 
 def _results(assessment: Assessment) -> _Sheet:
