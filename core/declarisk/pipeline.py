@@ -7,7 +7,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from declarisk.criteria.sheet import criteria_of, untested_limits, unused_patterns
+from declarisk.criteria.sheet import criteria_of, untested_limits
 from declarisk.language import writing_in
 from declarisk.measures.comparison import compare, variants_of
 from declarisk.problems import InputError, Place, Problem, did_you_mean
@@ -20,7 +20,7 @@ from declarisk.results.assessment import Assessment, assess
 from declarisk.results.checking import checked_plan
 from declarisk.results.evaluation import Evaluator
 from declarisk.results.study import Progress, Study
-from declarisk.soundness import refuse_unsound
+from declarisk.soundness import refuse_empty, refuse_unsound
 
 File = str | PathLike[str]
 
@@ -50,8 +50,7 @@ def evaluate(project: Project, *, workers: int = 1, progress: Progress | None = 
     evaluator = Evaluator(criteria, workers, progress)
     with writing_in(project.setting(LANGUAGE), criteria.limits):
         assessment = assess(evaluator, project, checked_plan(project), brief=False)
-        if problems := list(unused_patterns(criteria, list(assessment.results))):
-            raise InputError(*problems)
+        refuse_empty(assessment)
         options = [compare(evaluator, assessment, variant) for variant in variants_of(project)]
         untested = list(untested_limits(criteria, assessment.results.values()))
     return replace(assessment, options=options, notes=[*assessment.notes, *untested])

@@ -1,11 +1,11 @@
-"""Everything that can be checked without assessing the project."""
+"""Refusing a project that cannot give a sound report."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
 
-from declarisk.criteria.sheet import criteria_of
+from declarisk.criteria.sheet import criteria_of, unused_patterns
 from declarisk.language import writing_in
 from declarisk.measures.comparison import variants_of
 from declarisk.problems import InputError, Place, PluginError, Problem
@@ -14,6 +14,7 @@ from declarisk.project.settings import LANGUAGE
 from declarisk.reporting.branding import colour_of, own_css
 from declarisk.reporting.forms import form_of
 from declarisk.reporting.narrative import narrative_of
+from declarisk.results.assessment import Assessment
 from declarisk.results.checking import checked_plan
 from declarisk.results.evaluation import Evaluator
 from declarisk.results.notes import Caveat
@@ -41,6 +42,16 @@ def refuse_unsound(project: Project, known: Sequence[Problem]) -> None:
     if problems:
         sheets = {(grid.file, grid.name): at for at, grid in enumerate(project.grids)}
         raise InputError(*sorted(problems, key=lambda problem: _order(problem.place, sheets)))
+
+
+def refuse_empty(assessment: Assessment) -> None:
+    """Raise `InputError` if there is no result at all, or none for a limit that names one."""
+    if not assessment.results:
+        what = "there is nothing to assess: no sheet leads to a result"
+        remedy = " ".join(assessment.warnings) or "give the rows their numbers"
+        raise InputError(Problem(Place(assessment.project.name), what, remedy))
+    if problems := list(unused_patterns(assessment.criteria, list(assessment.results))):
+        raise InputError(*problems)
 
 
 def _check_form(project: Project) -> None:

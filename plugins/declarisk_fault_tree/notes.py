@@ -103,6 +103,33 @@ def _caveats(mission: Mission) -> Iterator[Caveat]:
     for row in model.rows:
         if isinstance(row, EventRow | ParameterRow):
             yield from _reference_caveats(mission, row)
+    yield from _event_caveats(model)
+
+
+def _event_caveats(model: TreeModel) -> Iterator[Caveat]:
+    events = [row for row in model.rows if isinstance(row, EventRow)]
+    if names := [row.id for row in events if row.test_interval and row.test_interval < 24]:
+        yield Caveat(
+            _(
+                "These parts are tested more than once a day. If months or years are meant, write "
+                "the unit: {ids}.",
+                ids=_some(names),
+            )
+        )
+    takers: dict[str, list[str]] = {}
+    for row in events:
+        if result := model.study.referenced(row, "probability"):
+            takers.setdefault(result.id, []).append(row.id)
+    for result_id, names in takers.items():
+        if len(names) > 1:
+            yield Caveat(
+                _(
+                    "Several events take {result}, and count as that many independent systems. If "
+                    "there is only one, use one event throughout: {ids}.",
+                    result=result_id,
+                    ids=_some(names),
+                )
+            )
 
 
 def _outlasts(mission: Mission, node: Node) -> bool:

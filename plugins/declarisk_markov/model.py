@@ -202,12 +202,3 @@ class Model:
         rules = tuple(replace(rule, factor=min(rule.factor, 1.0)) for rule in self.rules)
         gates = tuple(replace(gate, load_exponent=0.0) for gate in self.gates)
         return replace(self, rules=rules, gates=gates)
-
-    def top_speed(self, name: str) -> float:
-        """A bound on how fast a part can age."""
-        speed = max(1.0, self.part[name].dormancy)
-        for rule in self.rules:
-            speed *= max(1.0, rule.factor) if rule.part == name else 1.0
-        for gate in self.gates:
-            speed *= len(gate.inputs) ** gate.load_exponent if name in gate.inputs else 1.0
-        return speed

@@ -16,11 +16,6 @@ def literal(element: int, failed: bool) -> int:
     return 2 + 2 * element + failed
 
 
-def element_of(formula: int) -> tuple[int, bool]:
-    """The inverse of `literal`."""
-    return formula // 2 - 1, bool(formula & 1)
-
-
 class Formulas:
     """Numbered formulas, each stored once and after its inputs."""
 

@@ -99,3 +99,19 @@ def test_frequencies_at_two_severities_are_not_subtracted(assess):
     measure = HEADER + "M | set | X | Severity | 1 | 5\nM | multiply | X | Value | 2"
     [effect] = assess({"Given": given, "Measures": measure}).options[0].effects
     assert (effect.removed, effect.removed_per_cost) == (None, None)
+
+
+def test_a_scenario_that_a_measure_does_away_with_stays_in_the_comparison(assess):
+    project = {
+        "Scenarios": "ID | Frequency (/year) | Deaths\nS | 1e-3 | 2\nT | 1e-9 | 2",
+        "Criteria": """Applies to | Class | Up to | Severity from
+            scenario by deaths | acceptable | 1e-4 | 1
+            scenario by deaths | unacceptable | | 1""",
+        "Measures": HEADER + "M | set | S | Frequency | 0",
+    }
+    effect = assess(project).options[0].effects[0]
+    assert (effect.before.level, effect.after.level, effect.removed) == (
+        "unacceptable",
+        "acceptable",
+        1e-3,
+    )

@@ -81,3 +81,9 @@ def test_results_as_a_frame(assess):
     frame = assess({"Steps": "ID | Frequency\nA | 1e-4 /h"}, {"criteria": "ua-627"}).frame()
     assert frame.loc["chain.A.frequency", "value"] == pytest.approx(0.876)
     assert frame.loc["chain.A.frequency", "class"] == "unacceptable"
+
+
+def test_a_project_that_gives_no_result_is_bad_input(problems):
+    [problem] = problems({"Events": "ID | Probability\nA | 0.1"})
+    assert "nothing to assess" in problem
+    assert "No gate uses" in problem

@@ -227,3 +227,21 @@ def test_a_first_test_can_keep_the_whole_interval_out_of_the_mission(first, year
     }
     warnings = assess(sheets, {"mission_time": years * YEAR}).warnings
     assert any("whole test interval" in warning for warning in warnings) == warns
+
+
+def test_a_test_interval_of_an_hour_is_doubted():
+    events = "ID | Failure rate (/h) | Test interval (h)\nA | 1e-6 | 1\nB | 1e-6 | 730"
+    [warning] = assess(
+        {"Events": events, "Gates": "ID | Type | Inputs\nT | OR | A, B"}, {"mission_time": 730}
+    ).warnings
+    assert warning.endswith("write the unit: A.")
+
+
+def test_one_result_taken_as_two_events_is_doubted():
+    taken = "@markov.M.unreliability"
+    sheets = {
+        "Markov parts": "ID | Failure rate (/h) | Role\nM | 1e-6 | part",
+        "Events": f"ID | Probability\nA | {taken}\nB | {taken}",
+        "Gates": "ID | Type | Inputs\nT | AND | A, B",
+    }
+    assert any("independent systems" in warning for warning in assess(sheets).warnings)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from declarisk_monte_carlo import bits
 from declarisk_monte_carlo.cover import Cover, cover_of
-from declarisk_monte_carlo.formulas import TRUE, element_of, literal
+from declarisk_monte_carlo.formulas import TRUE, literal
 from declarisk_monte_carlo.importance import ForcedTrials
 from declarisk_monte_carlo.intervals import proportion
 from declarisk_monte_carlo.simulation import Goal, TooManyTrials, run_trials, simulate
@@ -143,7 +143,7 @@ def test_workers_change_no_digit():
 
 def test_a_failure_outside_the_cover_is_a_fault_not_a_number():
     subject, only_first = block("or", [0.1, 0.1]), literal(0, True)
-    assert element_of(only_first) == (0, True)
+    assert only_first == literal(0, True)
     wrong = ForcedTrials(subject, Cover(only_first, {}, {only_first: 0.1, TRUE: 1.0}))
     with pytest.raises(RuntimeError, match="does not cover"):
         run_trials(wrong, 1000, None, seed=1)

@@ -71,7 +71,7 @@ def test_a_log_gives_the_very_numbers_of_a_run(tmp_path):
     assert "The Timeline sheet is left out" in result.stderr
 
 
-def test_the_session_in_the_manual_is_real():
+def test_the_example_in_the_manual_is_real():
     page = (ROOT / "docs" / "methods" / "situational.md").read_text(encoding="utf-8")
     log, shown = re.search(r"```csv\n(.*?)```.*?```text\n(.*?)```", page, re.DOTALL).groups()
     assert command(SAMPLE, "-", input=log).stdout == shown

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from declarisk.criteria.judgement import Judgement
 from declarisk.measures.changes import applied
@@ -139,6 +139,9 @@ def _counterpart(old: Result, after: Assessment) -> Result | None:
     same = after.results.get(old.id)
     if same is not None and same.risk is old.risk:
         return same
+    if same is None and old.risk is not None and old.risk.is_matrix:
+        # A scenario that can no longer do harm is not placed on the matrix.
+        return replace(old, value=0.0, interval=None)
     model = old.id.rpartition(".")[0]
     alike = [r for r in after.risks if r.risk is old.risk and r.id.rpartition(".")[0] == model]
     return alike[0] if len(alike) == 1 else None
@@ -151,7 +154,13 @@ def compare(evaluator: Evaluator, before: Assessment, variant: Variant) -> Optio
     costs = [step.cost for step in steps if step.cost is not None]
     cost = sum(costs) if costs else None
     effects = [
-        Effect(new, before.judgements.get(old.id), after.judgements.get(new.id), old, cost)
+        Effect(
+            new,
+            before.judgements.get(old.id),
+            after.judgements.get(new.id) or after.criteria.judge(new),
+            old,
+            cost,
+        )
         for old in before.risks
         if (new := _counterpart(old, after)) is not None
     ]

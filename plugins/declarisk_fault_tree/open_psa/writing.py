@@ -93,13 +93,17 @@ def _inexpressible(project: Project, tree: Structure) -> Iterator[Problem]:
             yield refused(group, "members", "members with their own first tests or parallel units")
         if any(map(_has_triangular, factor_formulas(group))):
             yield refused(group, "factors", "a triangular distribution")
+    remedies = {
+        given.place: f"add --set {key}="
+        for key, given in project.settings.items()
+        if isinstance(given.value, bytes)
+    }
     for grid in project.grids:
         for line, cells in enumerate(grid.rows):
             for at in (at for at, cell in enumerate(cells) if isinstance(cell, bytes)):
-                yield Problem(grid.place(line, at), "Open-PSA cannot hold a picture", "remove it")
-    for key, given in project.settings.items():
-        if isinstance(given.value, bytes):
-            yield Problem(given.place, "Open-PSA cannot hold a picture", f"add --set {key}=")
+                remedies[grid.place(line, at)] = "remove it"
+    for place, remedy in remedies.items():
+        yield Problem(place, "Open-PSA cannot hold a picture", remedy)
 
 
 def _has_triangular(node: Node) -> bool:
