@@ -182,13 +182,12 @@ def doubtful_mission_time(
 ) -> Iterator[Caveat]:
     """A bare 30 is hours, but whoever typed it most likely meant years."""
     mission = given.get(MISSION_TIME.key)
+    if mission is None or not mission.place.cell or mission.value > _MOST_YEARS:
+        return
     for row in rows:
-        if mission is None or row.value is None or row.at("value") != mission.place:
+        if row.value is None or row.at("value") != mission.place or names.named(row.setting)[1]:
             continue
-        has_unit = (
-            names.named(row.setting)[1] or number_and_unit(row.value.value, row.value.context)[1]
-        )
-        if mission.value <= _MOST_YEARS and not has_unit:
+        if not number_and_unit(row.value.value, row.value.context)[1]:
             text = _(
                 "{cell}: the mission time is read as {n} hours. If years are meant, write the unit.",
                 cell=mission.place.within_file,

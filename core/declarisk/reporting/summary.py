@@ -89,7 +89,7 @@ def _headlines(assessment: Assessment, count: int) -> Numbered:
         first = result.id in leading
         return -rank, not first, kinds.index(result.risk) if first else 0
 
-    chosen = {result.id for result in [risks[0], *sorted(risks[1:], key=priority)][:count]}
+    chosen = {result.id for result in [*risks[:1], *sorted(risks[1:], key=priority)][:count]}
     return [(number, r) for number, r in enumerate(risks, start=1) if r.id in chosen]
 
 

@@ -113,6 +113,7 @@ def of_records(study: Study) -> Iterator[Output]:
             years=years,
         )
     )
+    yield study.result("accidents", Kind.COUNT, len(records), _("Accidents on record"))
     if years < 1:
         yield Caveat(_("The records cover less than a year: a bare farmer.exposure is in hours."))
     outcomes = [
