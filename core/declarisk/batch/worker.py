@@ -130,6 +130,8 @@ def serve() -> None:
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
     busy = threading.Event()
     threading.Thread(target=_listen, args=(requests, jobs, busy), daemon=True).start()
+    # One pass after each job does nearly all that frequent ones during it would.
+    gc.set_threshold(200_000)
     modules = 0
     while job := jobs.get():
         answer = _attempt(*job)
