@@ -143,3 +143,8 @@ def test_help_imports_no_heavy_library():
     ).stdout.split()
     assert "monitor" in words
     assert not {"numpy", "openpyxl", "rich", "babel"} & set(words)
+
+
+def test_the_verdict_can_be_read_in_a_legacy_code_page(samples, tmp_path):
+    words = ["run", str(samples / "electric_shock.xlsx"), "--format", "json", "-o", str(tmp_path)]
+    assert "3.51e-4" in CliRunner(charset="cp1251").invoke(main, words).output

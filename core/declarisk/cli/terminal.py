@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -37,6 +38,14 @@ def print_list(title: str, lines: Sequence[str]) -> None:
         click.echo("\n  ".join([f"{title}:", *lines]))
 
 
+def _printable(text: str) -> str:
+    """4.6e-5 for 4.6 × 10⁻⁵, where the output's code page has no superscripts."""
+    if (sys.stdout.encoding or "").lower().startswith("utf"):
+        return text
+    plain = unicodedata.normalize("NFKC", text.replace("\u00a0×\u00a010", "e"))
+    return plain.replace("−", "-").replace("±", "+-")
+
+
 def print_verdict(assessment: Assessment) -> None:
     from rich import box
     from rich.console import Console
@@ -64,7 +73,7 @@ def print_verdict(assessment: Assessment) -> None:
                 lines = [compared_text(result, judgement), basis_text(result, judgement)]
             style = STYLES[judgement.level] if judgement else ""
             name = Text(result.title).append(f"\n{result.id}", "dim")
-            value = Text("\n".join(filter(None, lines)))
+            value = Text(_printable("\n".join(filter(None, lines))))
             table.add_row(name, value, Text(class_text(judgement), style))
         verdict = assessment.verdict
         line = Text("Verdict: ").append(class_text(verdict), STYLES.get(verdict.level or "", ""))
