@@ -26,7 +26,7 @@ def main() -> int:
         load_weasyprint()
     except PluginError as error:
         commands = install_commands()
-        check = [sys.executable, "-c", "import weasyprint"]
+        check = [sys.executable, "-c", "import sys; sys.tracebacklimit = 0; import weasyprint"]
         if not commands or any(
             subprocess.run(command).returncode for command in [*commands, check]
         ):
