@@ -8,6 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from declarisk.cli.options import plugin_option as plugin_option
+    from declarisk.cli.options import set_option as set_option
     from declarisk.criteria.judgement import Criteria as Criteria
     from declarisk.criteria.judgement import Judgement as Judgement
     from declarisk.criteria.judgement import Verdict as Verdict
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from declarisk.hookspecs import hookimpl as hookimpl
     from declarisk.language import N_ as N_
     from declarisk.language import format_date as format_date
+    from declarisk.language import format_names as format_names
     from declarisk.language import format_number as format_number
     from declarisk.language import format_percent as format_percent
     from declarisk.language import translator as translator
@@ -80,10 +83,11 @@ if TYPE_CHECKING:
     from declarisk.units import Kind as Kind
 
 _HOMES = {
+    "cli.options": "plugin_option set_option",
     "criteria.judgement": "Criteria Judgement Verdict",
     "criteria.sets": "Band Level sil_band",
     "hookspecs": "API_VERSION hookimpl",
-    "language": "N_ format_date format_number format_percent translator",
+    "language": "N_ format_date format_names format_number format_percent translator",
     "laws": "Law",
     "pairwise": "PairwiseWeights",
     "pipeline": "evaluate load report study",

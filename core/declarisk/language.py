@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import itertools
 import math
 import sys
 from collections.abc import Iterable, Iterator
@@ -174,6 +175,12 @@ def format_date(moment: datetime.date) -> str:
     if isinstance(moment, datetime.datetime) and moment.time() != datetime.time():
         return f"{day} {moment:%H:%M}"
     return day
+
+
+def format_names(names: Iterable[str], most: int = 10) -> str:
+    """The first of some names, with a mark if there are more: A, B, …"""
+    first = list(itertools.islice(names, most + 1))
+    return ", ".join(first[:most]) + (", …" if len(first) > most else "")
 
 
 def format_value(value: object, digits: int = 3) -> str:

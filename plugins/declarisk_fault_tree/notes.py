@@ -11,6 +11,7 @@ from declarisk import (
     Caveat,
     Kind,
     Row,
+    format_names,
     translator,
 )
 from declarisk_fault_tree.causes import Causes
@@ -24,19 +25,18 @@ from declarisk_fault_tree.values import REPAIRED
 _ = translator(__name__)
 
 
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:10]) + (", …" if len(names) > 10 else "")
-
-
 def unused(structure: Structure, used: Sequence[Row]) -> Iterator[Caveat]:
     """The rows that came with the model only to be named here."""
     known = set(map(id, used))
     if events := [name for name, row in structure.events.items() if id(row) not in known]:
         yield Caveat(
-            _("No gate uses these events, so no result counts them: {ids}.", ids=_some(events))
+            _(
+                "No gate uses these events, so no result counts them: {ids}.",
+                ids=format_names(events),
+            )
         )
     if names := [name for name, row in structure.parameters.items() if id(row) not in known]:
-        yield Caveat(_("No event of a tree uses these parameters: {ids}.", ids=_some(names)))
+        yield Caveat(_("No event of a tree uses these parameters: {ids}.", ids=format_names(names)))
 
 
 def notes_on(mission: Mission) -> Iterator[Caveat | Assumption]:
@@ -52,7 +52,7 @@ def _caveats(mission: Mission) -> Iterator[Caveat]:
         yield Caveat(
             _(
                 "These gates list an input twice; a VOTE or XOR counts it twice: {ids}.",
-                ids=_some(names),
+                ids=format_names(names),
             )
         )
     if names := [entry.name for entry in model.inputs if entry.family == "histogram"]:
@@ -60,7 +60,7 @@ def _caveats(mission: Mission) -> Iterator[Caveat]:
             _(
                 "A histogram is read as the Open-PSA standard defines it: each bin gives a value, "
                 "and its width is its weight. Some tools mean bounds and weights: check {ids}.",
-                ids=_some(names),
+                ids=format_names(names),
             )
         )
     if mission.measure == "frequency" and not mission.initiated:
@@ -71,7 +71,7 @@ def _caveats(mission: Mission) -> Iterator[Caveat]:
                     "The frequency of {top} may be too low, since these events change with time and "
                     "act both plainly and negated: {ids}.",
                     top=top,
-                    ids=_some(names),
+                    ids=format_names(names),
                 )
             )
     if mission.measure == "probability" and mission.role != PART:
@@ -84,7 +84,7 @@ def _caveats(mission: Mission) -> Iterator[Caveat]:
                     "{top} is classified by a probability that may understate how often it occurs, "
                     "since these repaired parts are taken at a fixed time and not at t: {ids}.",
                     top=top,
-                    ids=_some(names),
+                    ids=format_names(names),
                 )
             )
     if names := [name for name, node in model.nodes.items() if _outlasts(mission, node)]:
@@ -93,7 +93,7 @@ def _caveats(mission: Mission) -> Iterator[Caveat]:
                 "The mission ends before a whole test interval of these parts, so {top} is shown "
                 "better than it will be later. Lengthen the mission time: {ids}.",
                 top=top,
-                ids=_some(names),
+                ids=format_names(names),
             )
         )
     if not mission.tree.exact and mission.has_years and mission.measure != "pfd":
@@ -113,7 +113,7 @@ def _event_caveats(model: TreeModel) -> Iterator[Caveat]:
             _(
                 "These parts are tested more than once a day. If months or years are meant, write "
                 "the unit: {ids}.",
-                ids=_some(names),
+                ids=format_names(names),
             )
         )
     takers: dict[str, list[str]] = {}
@@ -127,7 +127,7 @@ def _event_caveats(model: TreeModel) -> Iterator[Caveat]:
                     "Several events take {result}, and count as that many independent systems. If "
                     "there is only one, use one event throughout: {ids}.",
                     result=result_id,
-                    ids=_some(names),
+                    ids=format_names(names),
                 )
             )
 
@@ -224,7 +224,7 @@ def _shared_events(
                 "the result may be too low. Make that gate an input instead. Shared: {ids}.",
                 event=row.id,
                 result=result,
-                ids=_some(sorted(shared)),
+                ids=format_names(sorted(shared)),
             )
         )
 
@@ -300,14 +300,14 @@ def _assumptions(mission: Mission) -> Iterator[Assumption]:
             _(
                 "Units in parallel fail independently, but for the joint failures of a group that "
                 "their event is in: {ids}.",
-                ids=_some(names),
+                ids=format_names(names),
             )
         )
     taken = ((row.id, model.study.referenced(row, "probability")) for row in rows)
     if names := [name for name, result in taken if result]:
         text = _(
             "Events that take another result are independent of the rest of their tree: {ids}.",
-            ids=_some(names),
+            ids=format_names(names),
         )
         yield Assumption(text)
     shifted = (BY_MEDIAN, "uniform", "triangular", "PERT")
@@ -316,6 +316,6 @@ def _assumptions(mission: Mission) -> Iterator[Assumption]:
             _(
                 "Point results use the mean of each distribution, which may differ from the value "
                 "typed for: {ids}.",
-                ids=_some(names),
+                ids=format_names(names),
             )
         )

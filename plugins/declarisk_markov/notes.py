@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import compress
 
 from scipy import sparse
 
-from declarisk import Assumption, Caveat, format_percent, translator
+from declarisk import Assumption, Caveat, format_names, format_percent, translator
 from declarisk_markov.analysis import Analysis
 from declarisk_markov.chain import reachable
 from declarisk_markov.model import Model
@@ -92,14 +92,19 @@ def on_model(model: Model, structure: Structure, repairable: bool) -> Iterator[C
     name = model.top
     read = {row.key for row in structure.rows_of(name)}
     if unused := [part for part in structure.parts if part not in read]:
-        yield Caveat(_("These Markov parts bear on no top event: {parts}.", parts=_some(unused)))
+        yield Caveat(
+            _(
+                "These Markov parts bear on no top event: {parts}.",
+                parts=format_names(dict.fromkeys(unused)),
+            )
+        )
     if tied := tied_parts(model):
         yield Caveat(
             _(
                 "{model}: one failure brings down {parts} at once, and their order may matter. They "
                 "fail in the order listed; the interval takes in the other orders that were tried.",
                 model=name,
-                parts=_some(tied),
+                parts=format_names(dict.fromkeys(tied)),
             )
         )
     spares = [(gate, row.id) for gate, row in structure.spare_parts() if row.id in model.part]
@@ -109,12 +114,17 @@ def on_model(model: Model, structure: Structure, repairable: bool) -> Iterator[C
             _(
                 "{model} also uses these spares directly, so they age from the start: {parts}.",
                 model=name,
-                parts=_some(in_service),
+                parts=format_names(dict.fromkeys(in_service)),
             )
         )
     blank = [p for gate, p in spares if gate.type == SPARE and structure.parts[p].dormancy is None]
     if hot := [part for part in blank if part not in dormant]:
-        yield Assumption(_("Spares with no dormancy are taken as hot: {parts}.", parts=_some(hot)))
+        yield Assumption(
+            _(
+                "Spares with no dormancy are taken as hot: {parts}.",
+                parts=format_names(dict.fromkeys(hot)),
+            )
+        )
     if model.has_repair:
         yield Assumption(
             _(
@@ -138,10 +148,9 @@ def on_written(name: str, written: WrittenChain) -> Iterator[Caveat]:
     edges = written.source[live], written.target[live]
     rates = sparse.csr_array((written.rate[live], edges), shape=(len(written.names),) * 2)
     if lost := list(compress(written.names, ~reachable(rates, written.initial > 0))):
-        text = _("{model} never reaches these states: {states}.", model=name, states=_some(lost))
+        text = _(
+            "{model} never reaches these states: {states}.",
+            model=name,
+            states=format_names(dict.fromkeys(lost)),
+        )
         yield Caveat(text)
-
-
-def _some(names: Iterable[str]) -> str:
-    names = list(dict.fromkeys(names))
-    return ", ".join(names[:10]) + (", …" if len(names) > 10 else "")

@@ -19,6 +19,7 @@ from declarisk import (
     Risk,
     Row,
     Study,
+    format_names,
     translator,
 )
 from declarisk_ranking import section
@@ -146,19 +147,18 @@ def _gaps(units: Sequence[RankedUnit]) -> Iterator[Caveat]:
     unscored = [entry.unit.id for entry in units if entry.score is None]
     unrated = [entry.unit.id for entry in units if entry.unit.frequency is None]
     if 0 < len(unscored) < len(units):
-        text = _("The hazard levels leave out units with no score: {units}.", units=_some(unscored))
+        text = _(
+            "The hazard levels leave out units with no score: {units}.",
+            units=format_names(unscored),
+        )
         yield Caveat(text)
     if 0 < len(unrated) < len(units):
         yield Caveat(
             _(
                 "The probability of an accident leaves out units with no frequency: {units}.",
-                units=_some(unrated),
+                units=format_names(unrated),
             )
         )
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:10]) + (", …" if len(names) > 10 else "")
 
 
 def _panel_results(study: Study, panel: Panel) -> Iterator[Output]:

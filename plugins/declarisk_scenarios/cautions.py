@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from declarisk import Assumption, Caveat, Output, Study, format_percent, translator
+from declarisk import Assumption, Caveat, Output, Study, format_names, format_percent, translator
 from declarisk_scenarios.harm import Group, Outcome
 from declarisk_scenarios.lethality import Zone, at_points
 from declarisk_scenarios.sheets import CALM, MOST_WIND_STEPS, TYPED, ZONES, Wind
@@ -26,7 +26,7 @@ def cautions(
         yield from _rose_notes(study.rows(Wind))
         if not study.brief:
             yield from _coarse_rose(site, outcomes, groups)
-    if names := _some(o.row.id for o in outcomes if _hides_a_zone(o.zones)):
+    if names := format_names(o.row.id for o in outcomes if _hides_a_zone(o.zones)):
         yield Caveat(
             _(
                 "A zone lies wholly within a more lethal one of the same effect, and so does "
@@ -47,18 +47,15 @@ def cautions(
         )
 
 
-def _some(names: Iterable[str]) -> str:
-    first = list(itertools.islice(names, 11))
-    return ", ".join(first[:10]) + (", …" if len(first) > 10 else "")
-
-
 def _gaps(site: Site, outcomes: Sequence[Outcome]) -> Iterator[Output]:
     has_zones, accidents = bool(site.zones), [o for o in outcomes if o.is_accident]
     if site.people and not has_zones:
         yield Caveat(_("There are people but no effect zones, so individual risk is not assessed."))
     if has_zones and not site.people:
         yield Caveat(_("There are effect zones but no people, so individual risk is not assessed."))
-    if has_zones and (names := _some(o.row.id for o in outcomes if o.mean_deaths and not o.zones)):
+    if has_zones and (
+        names := format_names(o.row.id for o in outcomes if o.mean_deaths and not o.zones)
+    ):
         text = _(
             "Location and individual risk leave out scenarios that kill but have no effect zones: "
             "{names}.",
@@ -66,25 +63,25 @@ def _gaps(site: Site, outcomes: Sequence[Outcome]) -> Iterator[Output]:
         )
         yield Caveat(text)
     if any(o.deaths for o in outcomes) and (
-        names := _some(o.row.id for o in accidents if not o.deaths)
+        names := format_names(o.row.id for o in accidents if not o.deaths)
     ):
         text = _(
             "No deaths are given for these accidents, so none are counted: {names}.", names=names
         )
         yield Caveat(text)
     priced = any(outcome.row.loss is not None for outcome in outcomes)
-    if priced and (names := _some(o.row.id for o in accidents if o.row.loss is None)):
+    if priced and (names := format_names(o.row.id for o in accidents if o.row.loss is None)):
         text = _("No loss is given for these accidents, so none is counted: {names}.", names=names)
         yield Caveat(text)
     if not accidents:
         yield Caveat(_("No scenario has any harm or counts as an accident, so none is classified."))
-    elif names := _some(o.row.id for o in outcomes if not o.is_accident):
+    elif names := format_names(o.row.id for o in outcomes if not o.is_accident):
         yield Assumption(_("These outcomes do not count as accidents: {names}.", names=names))
-    if names := _some(o.row.id for o in outcomes if o.strike and o.row.deaths_from == TYPED):
+    if names := format_names(o.row.id for o in outcomes if o.strike and o.row.deaths_from == TYPED):
         yield Assumption(
             _("The typed deaths count, not those from the zones, in: {names}.", names=names)
         )
-    if names := _some(o.row.id for o in outcomes if o.row.deaths_from == ZONES):
+    if names := format_names(o.row.id for o in outcomes if o.row.deaths_from == ZONES):
         yield Assumption(
             _("The deaths from the zones count, not typed ones, in: {names}.", names=names)
         )
@@ -143,7 +140,7 @@ def _coarse_rose(
                 "over 10 % higher for {names}; for {name}, {spread} a year and not {risk}. Set "
                 "scenarios.wind_steps to {steps}.",
                 steps=steps,
-                names=_some(group.name for group in low),
+                names=format_names(group.name for group in low),
                 name=worst.name,
                 spread=spread[worst.name],
                 risk=float(worst.individual_risk[0]),

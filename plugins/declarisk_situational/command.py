@@ -7,16 +7,9 @@ from pathlib import Path
 
 import click
 
+from declarisk import plugin_option, set_option
+
 BAD_INPUT = 2
-
-
-def _pairs(
-    _context: click.Context, _option: click.Parameter, given: tuple[str, ...]
-) -> dict[str, str]:
-    for text in given:
-        if "=" not in text:
-            raise click.BadParameter(f"'{text}' is not KEY=VALUE")
-    return {key.strip(): value for key, _, value in (text.partition("=") for text in given)}
 
 
 def _encoding(_context: click.Context, _option: click.Parameter, name: str) -> str:
@@ -54,22 +47,8 @@ def _encoding(_context: click.Context, _option: click.Parameter, name: str) -> s
     callback=_encoding,
     help="The encoding of a log that has no byte-order mark, if not UTF-8.",
 )
-@click.option(
-    "--set",
-    "settings",
-    multiple=True,
-    metavar="KEY=VALUE",
-    callback=_pairs,
-    help="Override a row of the Project sheet.",
-)
-@click.option(
-    "--plugin",
-    "plugins",
-    multiple=True,
-    type=click.Path(path_type=Path),
-    metavar="FILE.py",
-    help="Load a plugin from a single Python file.",
-)
+@set_option
+@plugin_option
 def monitor(
     project: Path,
     log: str,

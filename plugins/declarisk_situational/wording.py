@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from declarisk import translator
+from declarisk import format_names, translator
 from declarisk_situational.actions import Action
 from declarisk_situational.prediction import AGEING, START, Prediction
 from declarisk_situational.sheets import CHANGE, CHECK, FAILURE, REPAIR, means_all
@@ -14,7 +14,7 @@ MOST_NAMES = 6
 
 
 def some(names: Sequence[str]) -> str:
-    return ", ".join(names[:MOST_NAMES]) + (", …" if len(names) > MOST_NAMES else "")
+    return format_names(names, MOST_NAMES)
 
 
 def cause_text(step: Prediction) -> str:

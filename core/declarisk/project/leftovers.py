@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from declarisk.language import translator
+from declarisk.language import format_names, translator
 from declarisk.problems import Problem
 from declarisk.project.cells import Deferred, Links
 from declarisk.project.grid import Grid, Unreadable, column_letters, is_empty
@@ -123,4 +123,4 @@ def _ranges(numbers: Sequence[int]) -> str:
     starts = [n for n in numbers if n - 1 not in members]
     ends = [n for n in numbers if n + 1 not in members]
     runs = [f"{a}–{b}" if a < b else str(a) for a, b in zip(starts, ends, strict=True)]
-    return ", ".join(runs[:_MOST_LISTED]) + (", …" if len(runs) > _MOST_LISTED else "")
+    return format_names(runs, _MOST_LISTED)

@@ -51,6 +51,11 @@ class Part:
     """Roughly, in millimetres."""
     note: str
 
+    @property
+    def is_short(self) -> bool:
+        """Whether it is kept on one page."""
+        return len(self.rows) <= 8
+
     def is_tall(self, row: Sequence[Printed]) -> bool:
         """Whether a row may need most of a page, and so must be allowed to break."""
         pairs = zip(row, self.shares, strict=True)

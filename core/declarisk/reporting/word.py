@@ -36,8 +36,6 @@ from declarisk.results.assessment import Assessment
 _ = translator(__name__)
 _RED = RGBColor.from_string("9C1C1C")
 _TALLEST_PICTURE = 190.0
-_SHORT_TABLE = 8
-"""A table of no more rows is kept on one page."""
 
 
 def render_word(assessment: Assessment) -> bytes:
@@ -192,7 +190,7 @@ class _Writer:
         for row, values in zip(rows, part.rows, strict=True):
             if not part.is_tall(values):
                 wordml.keep_row(row, repeated=False)
-            if len(rows) <= _SHORT_TABLE and row is not rows[-1]:
+            if part.is_short and row is not rows[-1]:
                 row.cells[0].paragraphs[0].paragraph_format.keep_with_next = True
             if roomy:
                 row.height = Mm(13)

@@ -8,6 +8,7 @@ import json
 import math
 import platform
 from collections.abc import Mapping
+from functools import cache
 from importlib import metadata
 from numbers import Integral, Real
 from typing import Any
@@ -103,13 +104,7 @@ def versions(assessment: Assessment) -> dict[str, str]:
     }
 
 
-_VERSIONS: dict[str, str] = {}
-
-
-def _version(library: str) -> str:
-    if library not in _VERSIONS:
-        _VERSIONS[library] = metadata.version(library)
-    return _VERSIONS[library]
+_version = cache(metadata.version)
 
 
 def _verdict(verdict: Verdict) -> dict[str, Any]:

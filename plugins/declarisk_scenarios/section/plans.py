@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from declarisk import Dataset, Figure, Output, Paragraph, Study, Table, translator
+from declarisk import Dataset, Figure, Output, Paragraph, Study, Table, format_names, translator
 from declarisk_scenarios.harm import Outcome
 from declarisk_scenarios.lethality import rose_for
 from declarisk_scenarios.risk_map import Box, RiskMap
@@ -115,7 +115,7 @@ def _scenario_plans(
     ]:
         text = _(
             "These accidents are worse or more likely than those drawn, but have no zones: {names}.",
-            names=", ".join(beyond[:10]) + (", …" if beyond[10:] else ""),
+            names=format_names(beyond),
         )
         yield Paragraph(text, topic=TOPIC)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from declarisk import Table, format_number, format_percent, translator
+from declarisk import Table, format_names, format_number, format_percent, translator
 from declarisk_scenarios.harm import Group, Outcome
 from declarisk_scenarios.lethality import ANY_WIND
 from declarisk_scenarios.sequences import EventTrees
@@ -45,7 +45,7 @@ def causes(outcomes: Sequence[Outcome], currency: str) -> Table:
     for cause in (*CAUSES, ""):
         own = [(o, float(o.by_cause[cause][0])) for o in outcomes if cause in o.by_cause]
         accidents = sorted((entry for entry in own if entry[0].is_accident), key=lambda e: -e[1])
-        names = ", ".join(o.row.id for o, _f in accidents[:8]) + (", …" if accidents[8:] else "")
+        names = format_names((o.row.id for o, _f in accidents), 8)
         if own:
             deaths = sum(f * o.mean_deaths for o, f in own) if lethal else None
             loss = sum(f * (o.row.loss or 0.0) for o, f in own) if priced else None
@@ -101,7 +101,7 @@ def reaches(site: Site, outcomes: Sequence[Outcome]) -> Table:
                 ", ".join(dict.fromkeys(zone.effect for zone in own if zone.effect)),
                 max((zone.radius for zone in own if zone.lethality >= 0.5), default=None),
                 max(zone.radius for zone in own),
-                ", ".join(names[:8]) + (", …" if names[8:] else ""),
+                format_names(names, 8),
             )
         )
     headers = [_("Scenario"), _("Effect"), _("Lethality of 50 % or more to, m")]

@@ -9,7 +9,7 @@ from functools import partial
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from declarisk import Block, Bullets, Figure, Paragraph, format_number, translator
+from declarisk import Block, Bullets, Figure, Paragraph, format_names, format_number, translator
 from declarisk_scenarios.event_trees import Path, grouped
 from declarisk_scenarios.section import tables
 from declarisk_scenarios.sequences import EventTrees
@@ -88,7 +88,7 @@ def figures(trees: EventTrees, titles: Mapping[str, str]) -> Iterator[Block]:
             key = [" / ".join(names) for names in drawing.barriers]
             yield Bullets(key, numbered=True, topic="scenarios")
     if left_out:
-        names = ", ".join(left_out[:10]) + (", …" if left_out[10:] else "")
+        names = format_names(left_out)
         text = _(
             "Too large or too many to draw, and listed as sequences only: {names}.", names=names
         )
