@@ -78,12 +78,14 @@ def on_a_second_core() -> Iterator[None]:
         yield
         return
     # Or the new Python would first look for its own modules among the user's workbooks.
-    os.environ["PYTHONSAFEPATH"] = "1"
+    before = os.environ.get("PYTHONSAFEPATH")
+    os.environ["PYTHONSAFEPATH"] = before or "1"
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_serve, args=(theirs,), daemon=True)
     process.start()
-    del os.environ["PYTHONSAFEPATH"]
+    if not before:
+        del os.environ["PYTHONSAFEPATH"]
     theirs.close()
     token = _second_core.set(ours)
     try:
